@@ -84,7 +84,7 @@ def results():
         ec.compare(
             limited.changed(set=hasty),
             alerts=["vaccinate"],
-            sweep={"parameters.beta": [0.3]},
+            scan={"parameters.beta": [0.3]},
             analyse=False,
         ),
         ec.fit(limited.changed(set=two_series), analyse=False),
@@ -109,10 +109,16 @@ def offered(thing):
 def test_python_offers_the_promised_names_and_arguments():
     given = scenario(cases())
     use = pd.DataFrame({"region": ["a", "b"], "guests": [1, 2]})
+    iterations, endings = [], []
+    ec.plan(given, analyse=False, progress=iterations.append)
+    ec.compare(given, analyse=False, progress=endings.append)
     assert promised("Python") == {
         "epicordon": offered(ec),
         "Scenario": offered(given),
         "Result": offered(ec.simulate(given, analyse=False)),
+        "scenario.regions": offered(given.regions),
+        "progress": offered(iterations[0]),
+        "progress of compare": offered(endings[0]),
         "explain(...)": offered(ec.explain(given)),
         "attractiveness(...)": offered(ec.attractiveness(use, ratios={"guests": 2})),
     }
@@ -179,7 +185,7 @@ def test_results_have_the_promised_files_keys_and_groups(results, tmp_path):
         for name in result.groups.keys() - {"origin"}:
             groups[name] |= set(map(general, result.groups[name]))
     assert promised("Summary keys") == keys
-    for name in ("sweep", "alerts"):  # too slow to run over paths; they are scored like the options
+    for name in ("scan", "alerts"):  # too slow to run over paths; they are scored like the options
         groups[name] |= groups["comparison"] & {"standard_error"}
     assert promised("Groups") == groups
 

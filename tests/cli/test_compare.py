@@ -5,7 +5,7 @@ from commands import run_command
 from scenarios import sir_text
 
 import epicordon as ec
-from epicordon.cli.ranges import parse_alerts, parse_sweeps
+from epicordon.cli.ranges import parse_alerts, parse_scans
 
 
 @pytest.fixture
@@ -29,7 +29,7 @@ def test_compare_writes_its_tables_and_a_report_in_which_names_stay_text(compare
     (tmp_path / "ours.csv").write_text("day,control,value\n0,vaccinate,0.05\n")
     name = "=[red]<script>$x$"
     code, out, err = compare(
-        *("--versus", "milder", "--plan", "ours.csv", "--sweep", "parameters.gamma=0.1,0.2,9"),
+        *("--versus", "milder", "--plan", "ours.csv", "--scan", "parameters.gamma=0.1,0.2,9"),
         variants={"milder": {"parameters": {"beta": 0.1}}},
         rules={name: {"controls": {"vaccinate": 0.05}}},
     )
@@ -38,7 +38,7 @@ def test_compare_writes_its_tables_and_a_report_in_which_names_stay_text(compare
     assert {"best plan", "nothing", "most allowed", "local sweep", "milder"} < table.keys()
     (rule,) = (row for option, row in table.items() if option.endswith(name) and option[0] != "=")
     assert float(rule["objective"]) == pytest.approx(float(table["ours.csv"]["objective"]))
-    assert [row["status"] for row in rows(tmp_path / "out/sweep.csv")][1:] == ["optimal", "failed"]
+    assert [row["status"] for row in rows(tmp_path / "out/scan.csv")][1:] == ["optimal", "failed"]
 
     assert name in out
     assert "Cost of" in out  # the columns that do not fit go on underneath
@@ -50,7 +50,7 @@ def test_compare_writes_its_tables_and_a_report_in_which_names_stay_text(compare
         assert title in page
 
     ec.open_result(tmp_path / "out").save(tmp_path / "again")
-    for file in ("comparison.csv", "sweep.csv"):
+    for file in ("comparison.csv", "scan.csv"):
         assert rows(tmp_path / "again" / file) == rows(tmp_path / "out" / file)
 
 
@@ -70,11 +70,11 @@ def test_the_best_alert_level_is_said_first(compare, tmp_path):
     ("arguments", "words"),
     [
         (["--variant", "a", "--variant", "b"], "--versus"),
-        (["--sweep", "parameters.beta"], "KEY=VALUES"),
-        (["--sweep", "parameters.beta=0.1:x"], '"x" is not a finite number'),
-        (["--sweep", "parameters.beta=0.1:0.5:0.1"], "the number of values"),
-        (["--sweep", "parameters.beta=0:1:3:log"], "above 0"),
-        (["--sweep", "initial.S=100,000,200,000"], "commas"),
+        (["--scan", "parameters.beta"], "KEY=VALUES"),
+        (["--scan", "parameters.beta=0.1:x"], '"x" is not a finite number'),
+        (["--scan", "parameters.beta=0.1:0.5:0.1"], "the number of values"),
+        (["--scan", "parameters.beta=0:1:3:log"], "above 0"),
+        (["--scan", "initial.S=100,000,200,000"], "commas"),
         (["--alert", "vaccinate=5"], "vaccinate=100:5000"),
         (["--plan", "missing.csv"], "missing.csv"),
     ],
@@ -100,8 +100,8 @@ def test_a_faulty_request_exits_with_2_and_writes_nothing(compare, tmp_path, arg
         ("true,false", [True, False]),
     ],
 )
-def test_a_sweeps_values_are_a_range_or_a_list(text, values):
-    assert parse_sweeps([f"a.b={text}"]) == {"a.b": values}
+def test_a_scans_values_are_a_range_or_a_list(text, values):
+    assert parse_scans([f"a.b={text}"]) == {"a.b": values}
 
 
 def test_an_alert_may_have_a_range():

@@ -39,7 +39,7 @@ def simulate(
     """Run the scenario with every control off, or with a plan.
 
     `plan` is a result, a result's folder, or a file or DataFrame laid out like controls.csv or
-    rule.csv. `whole_people` runs it as a binomial chain. With that, noise or uncertain values,
+    feedback.csv. `whole_people` runs it as a binomial chain. With that, noise or uncertain values,
     the result holds means over the scoring paths, which `executor` may run. `analyse=False` leaves
     out the further analyses that a report shows.
     """
@@ -76,7 +76,7 @@ def _over_paths(
     scored = baseline = score(scenario, executor=executor, whole_people=whole_people)
     if rule:
         scored = score_rule(scenario, rule, executor, whole_people=whole_people)
-        groups["rule"] = rule_group(scenario, rule)
+        groups["feedback"] = rule_group(scenario, rule)
     elif schedule:
         scored = score(scenario, schedule, executor=executor, whole_people=whole_people)
     compiling = sum(each.seconds_compiling for each in {scored, baseline})

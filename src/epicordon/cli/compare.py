@@ -10,7 +10,7 @@ import typer
 from epicordon.cli.closing import NO_ACCEPTABLE_PLAN, Figures, close
 from epicordon.cli.options import NoReport, Out, ScenarioFile, Sets, load_scenario
 from epicordon.cli.progress import working
-from epicordon.cli.ranges import parse_alerts, parse_sweeps
+from epicordon.cli.ranges import parse_alerts, parse_scans
 from epicordon.cli.scheduler import Scheduler, executor_at
 from epicordon.cli.tables import printable
 from epicordon.cli.terminal import say
@@ -41,10 +41,10 @@ Plans = Annotated[
         help="Add a plan of your own: a result folder or a controls.csv. Repeatable.",
     ),
 ]
-Sweep = Annotated[
+Scan = Annotated[
     list[str] | None,
     typer.Option(
-        "--sweep",
+        "--scan",
         metavar="KEY=VALUES",
         help="Plan for each value of a dotted key. Give `A,B,C`, or `FROM:TO:COUNT`, and add "
         "`:log` for even ratios.",
@@ -68,7 +68,7 @@ def compare(
     sets: Sets = None,
     versus: Versus = None,
     plans: Plans = None,
-    sweep: Sweep = None,
+    scan: Scan = None,
     alerts: Alerts = None,
     scheduler: Scheduler = None,
     no_report: NoReport = False,
@@ -77,26 +77,26 @@ def compare(
     """Set the best plan against simple rules, variants and plans of your own.
 
     The table goes to comparison.csv and report.html, beside the best plan's own files. For
-    a trade-off, try `--sweep limits.doses.max=100000:400000:7`.
+    a trade-off, try `--scan limits.doses.max=100000:400000:7`.
     """
     from epicordon.analyses.comparing.compare import compare as run
     from epicordon.output.saving import check_output
 
     if variant and len(variant) > 1:
         raise InputError("--variant: give it once. To set others beside it, use --versus NAME.")
-    swept, spans = parse_sweeps(sweep or ()), parse_alerts(alerts or ())
+    scanned, spans = parse_scans(scan or ()), parse_alerts(alerts or ())
     scenario = load_scenario(scenario_file, variant[0] if variant else None, sets)
-    tables = {"comparison.csv": True, "sweep.csv": swept, "alerts.csv": spans}
+    tables = {"comparison.csv": True, "scan.csv": scanned, "alerts.csv": spans}
     check_output(out, scenario, report=not no_report, extra=filter(tables.get, tables))
     with executor_at(scheduler) as executor, working("Comparing"):
         result = run(
             scenario,
             versus=versus or (),
             plans={str(path): path for path in plans or ()},
-            sweep=swept or None,
+            scan=scanned or None,
             alerts=spans,
             analyse=not no_report,
-            progress=lambda line: say(line, "dim", stderr=True),
+            progress=lambda end: say(f"{end.run}: {end.status}", "dim", stderr=True),
             executor=executor,
         )
     close(result, out, report=not no_report, figures=figures, shown=_shown(result))
@@ -105,8 +105,8 @@ def compare(
 
 
 def _shown(result: Result) -> Iterator[RenderableType]:
-    from epicordon.output.topics import comparison, sweep
+    from epicordon.output.topics import comparison, scan
 
     yield printable(comparison.table(result))
-    if "sweep" in result.groups:
-        yield printable(sweep.table(result))
+    if "scan" in result.groups:
+        yield printable(scan.table(result))

@@ -8,21 +8,21 @@ from epicordon.errors import InputError, quoted
 _USUAL_COUNT = 7
 
 
-def parse_sweeps(texts: Iterable[str]) -> dict[str, list[object]]:
+def parse_scans(texts: Iterable[str]) -> dict[str, list[object]]:
     """Each KEY=A,B,C or KEY=FROM:TO[:COUNT][:log]."""
-    sweeps: dict[str, list[object]] = {}
+    scans: dict[str, list[object]] = {}
     for text in texts:
         key, _, values = (part.strip() for part in text.partition("="))
         try:
             if not (key and values):
                 raise ValueError("it needs KEY=VALUES")
-            sweeps.setdefault(key, []).extend(_values(values))
+            scans.setdefault(key, []).extend(_values(values))
         except ValueError as error:
             raise InputError(
-                f"--sweep {quoted(text)}: {error}. Write parameters.beta=0.2,0.25,0.3 for a list, "
+                f"--scan {quoted(text)}: {error}. Write parameters.beta=0.2,0.25,0.3 for a list, "
                 "or parameters.beta=0.2:0.4:5 for five values from 0.2 to 0.4."
             ) from None
-    return sweeps
+    return scans
 
 
 def parse_alerts(texts: Iterable[str]) -> dict[str, tuple[float, float] | None]:
@@ -66,7 +66,7 @@ def _bare(text: str) -> object:
 def _range(first: str, last: str, *rest: str) -> list[object]:
     import numpy as np
 
-    from epicordon.analyses.comparing.sweeps import MOST_VALUES
+    from epicordon.analyses.comparing.scans import MOST_VALUES
 
     low, high, logarithmic = _number(first), _number(last), rest[-1:] == ("log",)
     count, *extra = rest[: len(rest) - logarithmic] or [str(_USUAL_COUNT)]

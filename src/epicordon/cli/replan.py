@@ -29,7 +29,7 @@ Counts = Annotated[
 Done = Annotated[
     Path | None,
     typer.Option(
-        "--done",
+        "--plan",
         metavar="PLAN",
         help="What was really done since, in a table like controls.csv. By default, the last plan.",
     ),
@@ -44,7 +44,7 @@ def replan(
     last: Last,
     out: Out,
     counts: Counts = None,
-    done: Done = None,
+    plan: Done = None,
     days: Days = None,
     sets: Sets = None,
     no_report: NoReport = False,
@@ -67,7 +67,7 @@ def replan(
         result = plan_again(
             previous,
             _tables(counts or []),
-            done,
+            plan,
             days=days,
             set=parse_sets(sets),
             analyse=not no_report,

@@ -13,7 +13,9 @@ from epicordon.cli.scheduler import Scheduler, executor_at
 Plan = Annotated[
     Path | None,
     typer.Option(
-        "--plan", metavar="PLAN", help="A result folder, or a table like controls.csv or rule.csv."
+        "--plan",
+        metavar="PLAN",
+        help="A result folder, or a table like controls.csv or feedback.csv.",
     ),
 ]
 WholePeople = Annotated[

@@ -8,8 +8,9 @@ from functools import cached_property
 from typing import TYPE_CHECKING
 
 from epicordon.arrays import Floats
-from epicordon.errors import InputError
+from epicordon.errors import InputError, listed
 from epicordon.inputs.names import IdIndex, find_name
+from epicordon.words import counted
 
 if TYPE_CHECKING:
     from geopandas import GeoSeries
@@ -17,7 +18,7 @@ if TYPE_CHECKING:
 MOST_REGIONS = 1_000_000
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Regions:
     """Regions in the order that every array by region follows."""
 
@@ -31,6 +32,13 @@ class Regions:
 
     def __len__(self) -> int:
         return len(self.ids)
+
+    def __dir__(self) -> list[str]:
+        """What a notebook offers. The other attributes are the package's own."""
+        return ["ids", "labels"]
+
+    def __repr__(self) -> str:
+        return f"<{counted(len(self), 'region')}: {listed(self.ids)}>"
 
     @cached_property
     def index(self) -> IdIndex:

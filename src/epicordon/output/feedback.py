@@ -1,10 +1,10 @@
-"""The layout of rule.csv, in which a feedback rule is saved."""
+"""The layout of feedback.csv, in which a feedback rule is saved."""
 
 from typing import Any
 
 import xarray as xr
 
-RULE_FILE = "rule.csv"
+RULE_FILE = "feedback.csv"
 KEYS = ("day", "control", "region", "source")
 CONSTANT = "constant"
 

@@ -1,4 +1,4 @@
-"""A group of scores (`comparison`, `sweep` or `alerts`) as a table to read or to save."""
+"""A group of scores (`comparison`, `scan` or `alerts`) as a table to read or to save."""
 
 from collections.abc import Mapping, Sequence
 from pathlib import Path

@@ -68,9 +68,9 @@ def test_a_rule_that_beats_a_local_optimum_starts_another_search():
     assert result.summary["best_rule"]["gain"] >= -1e-9
 
 
-def test_a_sweep_agrees_with_planning_each_value_alone_and_keeps_the_rest_when_one_fails():
-    result = ec.compare(towns(), sweep={"parameters.gamma": [0.3, 7, 0.15, 0.2]}, analyse=False)
-    table = result.sweep
+def test_a_scan_agrees_with_planning_each_value_alone_and_keeps_the_rest_when_one_fails():
+    result = ec.compare(towns(), scan={"parameters.gamma": [0.3, 7, 0.15, 0.2]}, analyse=False)
+    table = result.scan
     assert table["status"].values.tolist() == ["optimal"] * 3 + ["failed"]
     for value in (0.15, 0.3):
         alone = ec.plan(towns(**{"parameters.gamma": value}), analyse=False)
@@ -81,7 +81,7 @@ def test_a_sweep_agrees_with_planning_each_value_alone_and_keeps_the_rest_when_o
     assert "goes negative" in warning
 
 
-def test_each_plan_of_a_sweep_starts_from_the_nearest_one_found(monkeypatch):
+def test_each_plan_of_a_scan_starts_from_the_nearest_one_found(monkeypatch):
     starts, plans, answer = {}, {}, trials.answer
 
     def watched(request, analyse):
@@ -91,49 +91,49 @@ def test_each_plan_of_a_sweep_starts_from_the_nearest_one_found(monkeypatch):
         return result
 
     monkeypatch.setattr(trials, "answer", watched)
-    ec.compare(scarce(), sweep={"limits.doses.max": range(110, 160, 10)}, analyse=False)
+    ec.compare(scarce(), scan={"limits.doses.max": range(110, 160, 10)}, analyse=False)
     for supply, neighbour in {110: 300, 150: 300, 130: 110, 120: 110, 140: 150}.items():
         assert starts[supply]["vaccinate"].tolist() == plans[neighbour].tolist()
 
 
-def test_a_sweep_is_the_same_on_any_workers():
-    def swept(executor):
+def test_a_scan_is_the_same_on_any_workers():
+    def scanned(executor):
         values = {"parameters.beta": [0.3, 0.35, 0.4, 0.45, 0.5]}
         with executor:
-            return ec.compare(towns(), sweep=values, analyse=False, executor=executor).sweep
+            return ec.compare(towns(), scan=values, analyse=False, executor=executor).scan
 
-    alone = swept(ThreadPoolExecutor(1))
-    xr.testing.assert_identical(swept(ThreadPoolExecutor(3)), alone)
+    alone = scanned(ThreadPoolExecutor(1))
+    xr.testing.assert_identical(scanned(ThreadPoolExecutor(3)), alone)
     spawning = multiprocessing.get_context("spawn")
-    xr.testing.assert_identical(swept(ProcessPoolExecutor(1, spawning)), alone)
+    xr.testing.assert_identical(scanned(ProcessPoolExecutor(1, spawning)), alone)
 
 
-def test_sweeping_a_weight_draws_health_against_cost_at_one_price():
+def test_scanning_a_weight_draws_health_against_cost_at_one_price():
     scenario = towns(**{"parameters.A": 50, "controls.vaccinate.cost": "A * people * vaccinate**2"})
-    result = ec.compare(scenario, sweep={"parameters.A": [10, 50, 250]}, analyse=False)
+    result = ec.compare(scenario, scan={"parameters.A": [10, 50, 250]}, analyse=False)
     cheap = ec.plan(scenario.changed(set={"parameters.A": 10}), analyse=False)
     cost = 50 * (PEOPLE * cheap.controls["vaccinate"].values ** 2).sum()
-    assert result.sweep["cost"].sel(value=10) == pytest.approx(cost, rel=1e-3)
-    (section,) = from_topics("sections", result, ("sweep",))
+    assert result.scan["cost"].sel(value=10) == pytest.approx(cost, rel=1e-3)
+    (section,) = from_topics("sections", result, ("scan",))
     (curve,) = [block for block in section.blocks if isinstance(block, Chart)][-1].series
     assert (np.diff(curve.x) > 0).all()
     assert (np.diff(curve.y) < 0).all()
 
 
-def test_a_sweep_may_change_the_horizon():
-    table = ec.compare(towns(), sweep={"time.days": [20, 40]}, analyse=False).sweep
+def test_a_scan_may_change_the_horizon():
+    table = ec.compare(towns(), scan={"time.days": [20, 40]}, analyse=False).scan
     shorter = ec.plan(towns(**{"time.days": 20}), analyse=False)
     assert table["objective"].sel(value=20) == pytest.approx(shorter.objective, rel=1e-6)
 
 
-def test_an_interrupted_sweep_keeps_what_it_has():
-    def progress(line):
-        if line.startswith("parameters.beta"):
+def test_an_interrupted_scan_keeps_what_it_has():
+    def progress(end):
+        if end.run.startswith("parameters.beta"):
             raise KeyboardInterrupt
 
     values = {"parameters.beta": [0.3, 0.4, 0.5]}
-    result = ec.compare(towns(), sweep=values, analyse=False, progress=progress)
-    assert result.sweep["status"].values.tolist() == ["optimal", "skipped", "skipped"]
+    result = ec.compare(towns(), scan=values, analyse=False, progress=progress)
+    assert result.scan["status"].values.tolist() == ["optimal", "skipped", "skipped"]
     assert result.summary["interrupted"]
     assert "interrupted" in result.summary["warnings"][0]
 
@@ -155,11 +155,11 @@ def test_rules_are_scored_on_the_plans_own_paths():
     ("arguments", "words"),
     [
         ({"versus": ["weekly"]}, "unknown variant"),
-        ({"sweep": {"controls.vaccinate.maxx": [0.1]}}, 'Did you mean "max"'),
-        ({"sweep": {"parameters.bta": [0.1]}}, 'Did you mean "beta"'),
-        ({"sweep": {"parameters.beta": []}}, "0 values"),
-        ({"sweep": {"parameters.beta": 0.3}}, "list of values"),
-        ({"sweep": {"parameters.beta": [1], "parameters.gamma": [1]}}, "one at a time"),
+        ({"scan": {"controls.vaccinate.maxx": [0.1]}}, 'Did you mean "max"'),
+        ({"scan": {"parameters.bta": [0.1]}}, 'Did you mean "beta"'),
+        ({"scan": {"parameters.beta": []}}, "0 values"),
+        ({"scan": {"parameters.beta": 0.3}}, "list of values"),
+        ({"scan": {"parameters.beta": [1], "parameters.gamma": [1]}}, "one at a time"),
         ({"alerts": "vaccinate"}, "not a control with a trigger"),
     ],
 )

@@ -124,7 +124,7 @@ def test_the_commands_fit_plan_and_replan_from_each_others_files(tmp_path, monke
 
     cases(days=28).to_csv("cases.csv", index=False)
     (tmp_path / "done.csv").write_text("day,control,value\n21,vaccinate,0\n")
-    assert run("replan plan --done done.csv --out again --no-report") == 0
+    assert run("replan plan --plan done.csv --out again --no-report") == 0
     assert summary("again")["last_observed_day"] == 28
     assert run("report again") == 0
     assert "What changed since the last plan" in (tmp_path / "again" / "report.html").read_text()

@@ -23,5 +23,5 @@ def test_a_rule_is_planned_replayed_and_run_with_whole_people(tmp_path):
     again = run(tmp_path, "simulate", "again", "--plan", "rule")
     for key in ("objective", "objective_no_control", "standard_error"):
         assert again[key] == pytest.approx(planned[key], rel=1e-12)
-    whole = run(tmp_path, "simulate", "whole", "--plan", "rule/rule.csv", "--whole-people")
+    whole = run(tmp_path, "simulate", "whole", "--plan", "rule/feedback.csv", "--whole-people")
     assert planned["objective"] < whole["objective"] < whole["objective_no_control"]

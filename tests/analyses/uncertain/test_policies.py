@@ -122,7 +122,7 @@ def test_ctrl_c_keeps_the_best_rule_so_far():
         "feedback",
         progress=once_in_training(interrupt),
     )
-    assert "rule" in result.groups
+    assert "feedback" in result.groups
     assert result.status == "unfinished"
     assert result.objective < result.summary["objective_no_control"]
 

@@ -43,7 +43,7 @@ def test_a_rule_learns_an_unknown_rate_from_the_counts(saved):
 
 
 def test_the_saved_table_is_the_rule_that_decides(saved):
-    rule = pd.read_csv(saved / "rule.csv").query("day == 10").set_index("region")
+    rule = pd.read_csv(saved / "feedback.csv").query("day == 10").set_index("region")
     counts = COUNTS.set_index("region").assign(**{"incoming(travel, I)": [0.1 * 30, 0, 0.3 * 45]})
     by_hand = rule["constant"] + sum(rule[f"per {term}"] * counts[term] for term in counts)
     decided = decide(saved, COUNTS, "2021-01-16").set_index("region")

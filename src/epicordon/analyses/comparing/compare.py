@@ -14,9 +14,9 @@ from epicordon.analyses.comparing.alerts import Alerts, dials_for, search_levels
 from epicordon.analyses.comparing.finished import plan_in
 from epicordon.analyses.comparing.options import Option, with_options
 from epicordon.analyses.comparing.rules import replayed, rule_options
+from epicordon.analyses.comparing.scans import Scan
 from epicordon.analyses.comparing.scores import failure, score
-from epicordon.analyses.comparing.sweeps import Sweep
-from epicordon.analyses.comparing.trials import Planners, Trial, unbeaten
+from epicordon.analyses.comparing.trials import Ending, Planners, Trial, unbeaten
 from epicordon.analyses.coordination import acting_alone, beside
 from epicordon.analyses.findings import with_analyses
 from epicordon.analyses.running.assembly import extended
@@ -40,22 +40,23 @@ def compare(
     *,
     versus: str | Iterable[str] = (),
     plans: Plans = None,
-    sweep: Mapping[str, Iterable[Any]] | None = None,
+    scan: Mapping[str, Iterable[Any]] | None = None,
     alerts: Alerts = (),
     analyse: bool = True,
-    progress: Callable[[str], None] | None = None,
+    progress: Callable[[Ending], None] | None = None,
     executor: Executor | None = None,
 ) -> Result:
     """The best plan, with `result.comparison`: a row for it and for each other option.
 
     The simple rules are always there, and so is the local sweep where it applies. `versus` adds the
     best plan of some variants, and `plans` adds plans of your own by name, in any form that
-    `simulate` takes. `sweep={key: values}` plans for each value, into `result.sweep`. `alerts`
+    `simulate` takes. `scan={key: values}` plans for each value, into `result.scan`. `alerts`
     names controls whose trigger and release levels to search, or maps each to its (lowest, highest)
     level; the trials are in `result.alerts`, and the result is then for the best levels.
 
-    `analyse=False` leaves out the further analyses that a report shows. `progress` is given a line
-    of text as each run ends. The runs are shared among the local cores, or `executor`'s workers.
+    `analyse=False` leaves out the further analyses that a report shows. `progress` is called as
+    each run ends, with what `plan` gives it and the `run` and its `status`. The runs are shared
+    among the local cores, or `executor`'s workers.
     """
     require_scenario(scenario)
     if not scenario.controls:
@@ -63,7 +64,7 @@ def compare(
     names = list(dict.fromkeys([versus] if isinstance(versus, str) else versus))
     for name in names:
         scenario.changed(name)
-    swept = None if sweep is None else Sweep.of(scenario, sweep)
+    scanned = None if scan is None else Scan.of(scenario, scan)
     dials, given = dials_for(scenario, alerts), _given(scenario, plans, executor)
 
     summary: dict[str, object] = {"command": "compare"}
@@ -85,8 +86,8 @@ def compare(
         result = unbeaten(result, rivals, partial(planners.best_plan, result.scenario))
         attempts = planners.attempt([Trial(name, variant=name) for name in names])
         others += [Option(n, "variant", a.score) for n, a in zip(names, attempts, strict=True)]
-        if swept:
-            groups["sweep"] = swept.run(planners, plan_in(result))
+        if scanned:
+            groups["scan"] = scanned.run(planners, plan_in(result))
     summary["interrupted"] = planners.interrupted
     result = extended(with_options(result, [*rivals, *others]), summary, groups)
     result = extended(result, warnings=_mishaps(result))
@@ -111,12 +112,12 @@ def _alone(result: Result, found: Found | None, planners: Planners) -> list[Opti
     if found is None or result.status == "settled":
         return []
     summary = {"status": found.status, **found.summary}
-    planners.note_end("local sweep", summary)
     replayer = Replayer(Formulation(result.scenario))
     try:
         own = score(replayed(replayer, replayer.run(), found.schedule, summary))
     except InputError as error:
         own = failure(error)
+    planners.note_end("local sweep", own, summary)
     return [Option("local sweep", "local sweep", own, found.schedule)]
 
 
@@ -130,7 +131,7 @@ def _analysed(result: Result, alone: Found | None) -> Result:
 
 def _mishaps(result: Result) -> list[str]:
     """Warnings for the runs that gave no figures to rely on, and the remarks on given plans."""
-    labels = {"comparison": "{option}", "sweep": "{key} = {value}", "alerts": "{searched}: {level}"}
+    labels = {"comparison": "{option}", "scan": "{key} = {value}", "alerts": "{searched}: {level}"}
     runs_by_note = defaultdict(list)
     for name in (each for each in labels if each in result.groups):
         table = result.groups[name]

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable, Mapping, Sequence
 from concurrent.futures import Executor
 from dataclasses import dataclass, field, replace
@@ -37,7 +38,15 @@ class Trial:
 class Attempt:
     score: Score
     schedule: Schedule | None = None  # if it has the shape of a plan for the scenario itself
-    message: str = ""  # why its search ended
+    summary: Mapping[str, Any] = field(default_factory=dict)  # how its search ended
+
+
+@dataclass(frozen=True)
+class Ending(Iterate):
+    """The last line of one run's history, with the run's name and status."""
+
+    run: str
+    status: str
 
 
 _SKIPPED = Attempt(Score("skipped", False, "The comparison was interrupted before this ran."))
@@ -73,7 +82,10 @@ class Planners:
     """Workers that plan trials of one scenario. After Ctrl-C they skip what is left."""
 
     def __init__(
-        self, scenario: Scenario, executor: Executor | None, progress: Callable[[str], None] | None
+        self,
+        scenario: Scenario,
+        executor: Executor | None,
+        progress: Callable[[Ending], None] | None,
     ) -> None:
         self._halt, self._executor, self._progress = _Halt(), executor, progress
         self._crew = Crew(partial(_Planner, scenario, self._halt), executor)
@@ -89,16 +101,25 @@ class Planners:
     def interrupted(self) -> bool:
         return self._halt.called
 
-    def note_end(self, name: str, summary: Mapping[str, Any]) -> None:
+    def note_end(self, name: str, found: Score, summary: Mapping[str, Any]) -> None:
         """Tell of a search that has ended, and stop if it was by Ctrl-C."""
         self._halt.called |= summary.get("message") == Stop.INTERRUPTED.value
         if self._progress:
-            self._progress(f"{name}: {summary['status']}")
+            stationarity = summary.get("stationarity")
+            ending = Ending(
+                objective=found.objective,
+                stationarity=math.nan if stationarity is None else stationarity,
+                evaluations=summary.get("evaluations", 0),
+                seconds=summary.get("seconds", {}).get("solve", math.nan),
+                run=name,
+                status=found.status,
+            )
+            self._progress(ending)
 
     def best_plan(self, scenario: Scenario, start: Schedule | None = None) -> Result:
         """One plan in full, here and now, with the workers free to help it."""
         result = answer(Request(scenario, start, self._halt.check, self._executor), analyse=False)
-        self.note_end("best plan", result.summary)
+        self.note_end("best plan", score(result), result.summary)
         return result
 
     def attempt(self, trials: Sequence[Trial]) -> list[Attempt]:
@@ -108,8 +129,7 @@ class Planners:
         try:
             while len(done) < len(trials) and not self.interrupted:
                 done.append(each := next(attempts))
-                ending = {"status": each.score.status, "message": each.message}
-                self.note_end(trials[len(done) - 1].name, ending)
+                self.note_end(trials[len(done) - 1].name, each.score, each.summary)
         except KeyboardInterrupt:
             self._halt.called = True
         return done + [_SKIPPED] * (len(trials) - len(done))
@@ -142,4 +162,4 @@ class _Planner:
         if rule := best_rule(rules):
             rival = {"best_rule_objective": rule.score.objective}
             found = replace(found, figures={**found.figures, **rival})
-        return Attempt(found, plan_in(result) if fits else None, result.summary["message"])
+        return Attempt(found, plan_in(result) if fits else None, result.summary)

@@ -16,7 +16,7 @@ from epicordon.scenario.fitting.periods import ROUNDING
 
 
 def with_changes(result: Result, last: Result | None) -> Result:
-    """Adds `summary["changes"]`, and the group `previous`: the last plan on the days both cover."""
+    """Adds `summary["changes"]`, and the group `last_plan`, on the days that both plans cover."""
     if last is None:
         return result
     scenario, old_days = result.scenario, last.scenario.horizon.days
@@ -37,7 +37,7 @@ def with_changes(result: Result, last: Result | None) -> Result:
         "objective": kept.objective,
         "limits_passed": [name for name, limit in limits.items() if not limit["met"]],
     }
-    return extended(result, {"changes": changes}, {"previous": _previous(kept, old_days[-1])})
+    return extended(result, {"changes": changes}, {"last_plan": _last_plan(kept, old_days[-1])})
 
 
 def _parameters(result: Result, last: Result, step: int) -> dict[str, dict[str, float]]:
@@ -53,7 +53,7 @@ def _parameters(result: Result, last: Result, step: int) -> dict[str, dict[str, 
     }
 
 
-def _previous(kept: Result, until: float) -> xr.Dataset:
+def _last_plan(kept: Result, until: float) -> xr.Dataset:
     """By day and region; a control by link as its mean over the links into each region."""
     scenario = kept.scenario
     days = scenario.horizon.days[:-1]

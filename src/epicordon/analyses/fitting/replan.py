@@ -14,7 +14,7 @@ import pandas as pd
 
 from epicordon.analyses.fitting.changes import with_changes
 from epicordon.analyses.fitting.fit import Progress, fit_to, require_sections, with_dates_settled
-from epicordon.analyses.plan import plan
+from epicordon.analyses.plan import plan as find_plan
 from epicordon.analyses.running.assembly import extended
 from epicordon.analyses.running.schedules import PlanSource, read_schedule
 from epicordon.arrays import Flags
@@ -38,7 +38,7 @@ _NAME_THE_COUNTS = "If the counts or the result have moved, name the table with 
 def replan(
     last: Result | str | PathLike[str],
     counts: Counts | Mapping[str, Counts] | None = None,
-    done: PlanSource | None = None,
+    plan: PlanSource | None = None,
     *,
     days: float | None = None,
     set: Mapping[str, Any] | None = None,
@@ -50,7 +50,7 @@ def replan(
 
     `last` is the result of `plan`, `fit` or `replan`, or its folder. `counts` is the whole table
     so far, or one for each observed series by name; by default the scenario's files are read
-    again. `done` is what was really done since, in any form that `simulate` takes; by default the
+    again. `plan` is what was really done since, in any form that `simulate` takes; by default the
     last plan is taken as followed. The new plan runs for `days`, or as long as the last. `set`
     replaces dotted keys, where a total budget still counts from the very first day.
     """
@@ -63,13 +63,13 @@ def replan(
             "Add the new rows to the observed file, or give a newer one with --counts."
         )
     notes: list[str] = []
-    happened = _what_was_done(last, done, origin, today, notes)
+    happened = _what_was_done(last, plan, origin, today, notes)
     fitted = extended(fit_to(origin, happened, False, progress), warnings=notes)
     onward = onward_scenario(fitted, last.scenario.settings.time.days if days is None else days)
     if origin.settings.uncertainty and origin.settings.uncertainty.draws:
         onward = onward.changed(UNCERTAIN)
     start = last if planned else None
-    result = plan(onward, start=start, analyse=analyse, progress=progress, executor=executor)
+    result = find_plan(onward, start=start, analyse=analyse, progress=progress, executor=executor)
     return with_changes(_joined(result, fitted), start)
 
 
@@ -136,7 +136,7 @@ def _what_was_done(
     if done is None:
         if any(rows.any() for rows in planned.values()):
             notes.append(
-                "What was really done was not given (--done), so the plan is taken as followed."
+                "What was really done was not given (--plan), so the plan is taken as followed."
             )
         return known
     told = read_schedule(done, origin, notes)

@@ -43,7 +43,7 @@ def plan_over_paths(request: Request) -> Result:
     with holding_ctrl_c():
         if rule is not None:
             scored = score_rule(scenario, rule, executor, adjoints=True)
-            groups["rule"] = rule_group(scenario, rule)
+            groups["feedback"] = rule_group(scenario, rule)
         scored = scored or score(scenario, schedule, executor=executor, adjoints=True)
     earlier = first.summary["seconds"]
     seconds = {part: earlier[part] + own for part, own in found.summary["seconds"].items()}

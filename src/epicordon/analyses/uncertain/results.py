@@ -80,7 +80,7 @@ def _spread(scored: Score, baseline: Score) -> dict[str, Any]:
     ):
         low, median, high = np.quantile(values, QUANTILES)
         found[name] = {**_estimate(values), "low": low, "median": median, "high": high}
-        found[name]["saved"] = _estimate(unchecked - values)
+        found[name]["gain"] = _estimate(unchecked - values)
     if settings.worst < 1:
         mean, error = worst_mean(scored.objectives, settings.worst)
         found["worst"] = {"share": settings.worst, "mean": mean, "standard_error": error}

@@ -109,6 +109,6 @@ def _options(plan: PlanSource) -> TableOptions | None:
             return TableOptions(file=path)
         plan = open_result(path)
     if isinstance(plan, Result):
-        held = plan.groups.get("rule")
+        held = plan.groups.get("feedback")
         return None if held is None else TableOptions(file=pd.DataFrame(rule_columns(held)))
     return plan if isinstance(plan, TableOptions) else TableOptions(file=plan)

@@ -19,7 +19,7 @@ if TYPE_CHECKING:
     from epicordon.output.result import Result
 
 # In the order in which they are read. What a command was run for comes ahead of the map.
-LEADING = ("replan", "fit", "alerts", "sweep", "comparison")
+LEADING = ("replan", "fit", "alerts", "scan", "comparison")
 FOLLOWING = (
     "rules",
     "limits",

@@ -77,10 +77,10 @@ def _spent(result: Result) -> Iterator[str]:
 
 def _plans(result: Result) -> Iterator[tuple[str, Floats, Floats]]:
     """Each control in the last plan and in this one, on the days that both cover: [day, region]."""
-    previous = result.groups.get("previous")
-    if previous is not None and previous.sizes["day"]:
+    last = result.groups.get("last_plan")
+    if last is not None and last.sizes["day"]:
         for plan in schedules(result):
-            before = previous[plan.name].transpose("day", "region").values
+            before = last[plan.name].transpose("day", "region").values
             yield plan.name, before, plan.by_region[: len(before)]
 
 
@@ -110,7 +110,7 @@ def _gain(result: Result, changes: dict[str, Any]) -> Iterator[str]:
 
 
 def _compared(result: Result, name: str, before: Floats, after: Floats) -> Iterator[Block]:
-    days, people = result.previous["day"].values, residents(result) + 1e-300
+    days, people = result.last_plan["day"].values, residents(result) + 1e-300
     lines = [
         Line("This plan", days, after, "solid", np.average(after, 1, people)),
         Line("The last plan", days, before, "dashed", np.average(before, 1, people)),

@@ -59,7 +59,7 @@ def sentences(result: Result) -> list[str]:
         f"{'infections are' if name == 'infections' else 'the objective is'} between "
         f"{number(facts[name]['low'])} and {number(facts[name]['high'])}."
     ]
-    if "rule" in result.groups:
+    if "feedback" in result.groups:
         found.append(f"The plan is a rule that reacts to the counts; {RULE_FILE} holds it.")
     if worst := facts.get("worst"):
         found.append(
@@ -92,16 +92,16 @@ def sections(result: Result) -> list[Section]:
     found = [Section("The spread of outcomes", list(_spread(result)))]
     if "outbreak" in result.groups:
         found.append(Section("Dying out, and arrival", list(_outbreak(result))))
-    if "rule" in result.groups:
+    if "feedback" in result.groups:
         found.append(Section("The feedback rule", _rule(result)))
     return found
 
 
 def writers(result: Result) -> list[Writer]:
     def write_rule(folder: Path) -> None:
-        write_table(folder / RULE_FILE, rule_columns(result.rule))
+        write_table(folder / RULE_FILE, rule_columns(result.feedback))
 
-    return [write_rule] if "rule" in result.groups else []
+    return [write_rule] if "feedback" in result.groups else []
 
 
 def _facts(result: Result) -> dict[str, Any]:
@@ -138,8 +138,8 @@ def _spread(result: Result) -> Iterator[Block]:
     }
     columns |= {heading: [facts[name][key] for name in figures] for heading, key in parts.items()}
     if schedules(result):
-        columns["Saved against no control"] = [facts[name]["saved"]["mean"] for name in figures]
-        columns["Its standard error"] = [facts[name]["saved"]["standard_error"] for name in figures]
+        columns["Saved against no control"] = [facts[name]["gain"]["mean"] for name in figures]
+        columns["Its standard error"] = [facts[name]["gain"]["standard_error"] for name in figures]
     yield Table(columns, f"Over {counted(facts['paths'], 'path')}, from seed {facts['seed']}.")
     shares = np.linspace(0, 1, min(_POINTS, facts["paths"]))
     lines = [
@@ -215,10 +215,10 @@ def _outbreak(result: Result) -> Iterator[Block]:
 
 def _rule(result: Result) -> list[Block]:
     columns = {
-        name: list(cells[:_MOST_RULE_ROWS]) for name, cells in rule_columns(result.rule).items()
+        name: list(cells[:_MOST_RULE_ROWS]) for name, cells in rule_columns(result.feedback).items()
     }
     columns["day"] = list(map(Day, columns["day"]))
-    rows = result.rule.sizes["row"]
+    rows = result.feedback.sizes["row"]
     shown = f"The first {_MOST_RULE_ROWS} of {rows:,} rows. " if rows > _MOST_RULE_ROWS else ""
     return [
         Paragraph(

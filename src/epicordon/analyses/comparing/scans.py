@@ -23,35 +23,33 @@ _STRIDES = (4, 2, 1)
 
 
 @dataclass(frozen=True)
-class Sweep:
+class Scan:
     key: str
     values: list[Any]
 
     @classmethod
-    def of(cls, scenario: Scenario, asked: Mapping[str, Iterable[Any]]) -> Sweep:
-        """Refuse, before any work, a sweep in which no value could be planned."""
+    def of(cls, scenario: Scenario, asked: Mapping[str, Iterable[Any]]) -> Scan:
+        """Refuse, before any work, a scan in which no value could be planned."""
         if not isinstance(asked, Mapping) or len(asked) != 1:
             given = f", not {listed(asked)}" if isinstance(asked, Mapping) else ""
-            raise InputError(
-                f"sweep: it takes one key with its values{given}. Sweep one at a time."
-            )
+            raise InputError(f"scan: it takes one key with its values{given}. Scan one at a time.")
         ((key, given_values),) = asked.items()
         if isinstance(given_values, str) or not isinstance(given_values, Iterable):
-            raise InputError(f"sweep {key}: it needs a list of values, as in [0.2, 0.3, 0.4].")
+            raise InputError(f"scan {key}: it needs a list of values, as in [0.2, 0.3, 0.4].")
         values = [each.item() if isinstance(each, np.generic) else each for each in given_values]
         if not 0 < len(values) <= MOST_VALUES:
             raise InputError(
-                f"sweep {key}: it has {len(values):,} values. Give 1 to {MOST_VALUES:,}."
+                f"scan {key}: it has {len(values):,} values. Give 1 to {MOST_VALUES:,}."
             )
-        sweep = cls(key, sorted(set(values)) if all(map(is_number, values)) else values)
+        scan = cls(key, sorted(set(values)) if all(map(is_number, values)) else values)
         errors = []
-        for value in sweep.values:
+        for value in scan.values:
             try:
                 scenario.changed(set={key: value})
             except InputError as error:
                 errors.append(error)
             else:
-                return sweep
+                return scan
         raise errors[0]
 
     def run(self, planners: Planners, first: Schedule) -> xr.Dataset:

@@ -19,14 +19,14 @@ if TYPE_CHECKING:
 
 _PRICES = (
     "Each row is the best plan for that value. The cost of controls is at the scenario’s own "
-    "prices in every row, so that rows stay comparable when a weight is swept."
+    "prices in every row, so that rows stay comparable when a weight is scanned."
 )
 
 
 def answers(result: Result) -> list[str]:
-    if "sweep" not in result.groups:
+    if "scan" not in result.groups:
         return []
-    group, labels = result.sweep, _labels(result.sweep)
+    group, labels = result.scan, _labels(result.scan)
     usable = np.flatnonzero(group["acceptable"].values)
     if len(usable) < 2:
         return []
@@ -44,24 +44,24 @@ def answers(result: Result) -> list[str]:
 
 
 def sections(result: Result) -> list[Section]:
-    if "sweep" not in result.groups:
+    if "scan" not in result.groups:
         return []
-    group = result.sweep
+    group = result.scan
     blocks: list[Block] = [*_charts(group), table(result), *notes(group, _labels(group))]
     blocks += [Paragraph(_PRICES, "note")] if "cost" in group else []
     return [Section(f"If {group.attrs['key']} were different", blocks)]
 
 
 def writers(result: Result) -> list[Writer]:
-    if "sweep" not in result.groups:
+    if "scan" not in result.groups:
         return []
-    group = result.sweep
+    group = result.scan
     keys = {"key": [group.attrs["key"]] * group.sizes["value"]}
-    return [partial(write_scores, group, "sweep", leading=keys)]
+    return [partial(write_scores, group, "scan", leading=keys)]
 
 
 def table(result: Result) -> Table:
-    return score_table(result.sweep, result.sweep.attrs["key"], _labels(result.sweep))
+    return score_table(result.scan, result.scan.attrs["key"], _labels(result.scan))
 
 
 def _labels(group: xr.Dataset) -> list[str]:
@@ -86,7 +86,7 @@ def _charts(group: xr.Dataset) -> Iterator[Chart | Bars]:
 
 
 def _trade_off(group: xr.Dataset) -> Iterator[Chart]:
-    """Health against the first measure of effort that the sweep changes."""
+    """Health against the first measure of effort that the scan changes."""
     usable, titles = group.isel(value=group["acceptable"].values), headings(group)
     if "infections" in usable:
         health, y_title = usable["infections"].values, "infections"
