@@ -20,6 +20,13 @@ def test_a_value_is_summed_up_by_its_range():
     assert lines == ["beta = gamma * t (0 to 18, by region and day)", "gamma = 1 to 3, by region"]
 
 
+def test_a_limit_is_read_back_with_its_probability():
+    (line,) = describe(sir({"limits.beds": {"quantity": "I", "max": 9, "probability": 0.9}}))[
+        "Limits"
+    ]
+    assert line.endswith("is at most 9, with a probability of at least 0.9.")
+
+
 def test_a_scenario_shows_itself_in_a_line_and_in_a_notebook_as_text():
     scenario = sir({"title": "<b>Mine</b>", "controls.vaccinate.trigger": "I<S"})
     assert repr(scenario) == (

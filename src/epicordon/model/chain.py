@@ -10,6 +10,7 @@ from epicordon.model.schemes import Step
 from epicordon.model.scopes import Scope, at_source, at_target
 from epicordon.model.transfers import Transfers
 from epicordon.scenario.parts import Move
+from epicordon.scenario.schemes import Scheme
 from epicordon.symbolic.graph import (
     REGION,
     Map,
@@ -86,7 +87,7 @@ class _Dice:
 
     def __init__(self, scope: Scope) -> None:
         self._step = scope.symbols.step
-        self._euler = scope.symbols.scenario.horizon.scheme == "euler"
+        self._euler = scope.symbols.scenario.horizon.scheme is Scheme.EULER
         self._throws = count()
 
     def births(self, rate: Node) -> Node:

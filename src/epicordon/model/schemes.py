@@ -1,11 +1,13 @@
-"""The ways to take one step. To add one, write it here and name it in the schema."""
+"""One step of a model, by its scenario's scheme."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 
 from epicordon.model.scopes import Scope
 from epicordon.model.transfers import Transfers
-from epicordon.symbolic.graph import ONE, ZERO, Node, add_up, held, number, operate, walk, where
+from epicordon.scenario import schemes
+from epicordon.scenario.schemes import Shares
+from epicordon.symbolic.graph import ONE, ZERO, Node, add_up, held, operate, walk, where
 
 # Relative error that counts as rounding, not as a negative count.
 ROUNDING = 1e-12
@@ -23,7 +25,14 @@ class Step:
 Scheme = Callable[[Scope], Step]
 
 
-def euler(scope: Scope) -> Step:
+def advance(scope: Scope) -> Step:
+    scheme = scope.symbols.scenario.horizon.scheme
+    if scheme.stages:
+        return _in_stages(scope, scheme.stages, scheme.weights)
+    return _damped(scope) if scheme.damped else _plain(scope)
+
+
+def _plain(scope: Scope) -> Step:
     """Each flow moves step × rate. With noise, no more may leave a compartment than it holds."""
     transfers, model = Transfers(scope), scope.symbols.scenario.model
     overdrawn, scales = ZERO, {}
@@ -39,7 +48,7 @@ def euler(scope: Scope) -> Step:
     return _single_stage(transfers, scales, overdrawn)
 
 
-def exponential(scope: Scope) -> Step:
+def _damped(scope: Scope) -> Step:
     """All that leaves a compartment is scaled by (1 − e^−h) / h, h = step × outflow / count."""
     transfers, scales = Transfers(scope), {}
     for name in scope.symbols.scenario.model.compartments:
@@ -58,24 +67,30 @@ def exponential(scope: Scope) -> Step:
     return _single_stage(transfers, scales, ZERO)
 
 
-def rk4(scope: Scope) -> Step:
-    """Classical Runge-Kutta. Controls hold over the step."""
+def _in_stages(scope: Scope, stages: Sequence[Shares], shares: Shares) -> Step:
+    """Controls hold over the step."""
     step = scope.symbols.step
     moments, changes = [scope], [Transfers(scope).change()]
-    for days in (0.5 * step, 0.5 * step, step):
-        moments.append(scope.at(_advanced(scope, days, changes[-1].gains), scope.day + days))
+
+    def over(row: Shares, rates: Iterable[Node]) -> Node:
+        pairs = zip(row, rates, strict=True)
+        return add_up(share * step * rate for share, rate in pairs if share)
+
+    def reached(row: Shares) -> dict[str, Node]:
+        return {
+            name: scope.count(name) + over(row, (each.gains[name] for each in changes))
+            for name in changes[0].gains
+        }
+
+    for row in stages:
+        moments.append(scope.at(reached(row), scope.day + sum(row) * step))
         changes.append(Transfers(moments[-1]).change())
-    weights = [step * number(share) for share in (1 / 6, 1 / 3, 1 / 3, 1 / 6)]
-
-    def integral(rates: list[Node]) -> Node:
-        return add_up(weight * rate for weight, rate in zip(weights, rates, strict=True))
-
-    gains = {name: integral([each.gains[name] for each in changes]) for name in changes[0].gains}
-    moved = [integral(list(rates)) for rates in zip(*(each.flows for each in changes), strict=True)]
-    return Step(_advanced(scope, ONE, gains), moved, list(zip(weights, moments, strict=True)))
+    moved = [over(shares, rates) for rates in zip(*(each.flows for each in changes), strict=True)]
+    weights = (share * step for share in shares)
+    return Step(reached(shares), moved, list(zip(weights, moments, strict=True)))
 
 
-SCHEMES: Mapping[str, Scheme] = {"euler": euler, "exponential": exponential, "rk4": rk4}
+SCHEMES: Mapping[str, Scheme] = dict.fromkeys(schemes.Scheme, advance)
 
 
 def left_over(scope: Scope, step: Step, compartment: str) -> Node:
@@ -116,14 +131,10 @@ def _positive(node: Node) -> Node:
     return operate("maximum", node, 0)
 
 
-def _advanced(scope: Scope, days: Node, gains: Mapping[str, Node]) -> dict[str, Node]:
-    return {name: scope.count(name) + days * gain for name, gain in gains.items()}
-
-
 def _single_stage(transfers: Transfers, scales: Mapping[str, Node], overdrawn: Node) -> Step:
     scope, change = transfers.scope, transfers.change(scales)
     step = scope.symbols.step
-    counts = _advanced(scope, step, change.gains)
+    counts = {name: scope.count(name) + step * gain for name, gain in change.gains.items()}
     if scales:  # a compartment that empties may land a rounding error below 0
         people = add_up(map(scope.count, counts))
         for name, count in counts.items():

@@ -62,7 +62,7 @@ class Symbols:
 
         That is where it follows from a live value, or from the time inside a Runge-Kutta step.
         """
-        causes = self._live | ({"t"} if self.scenario.horizon.scheme == "rk4" else set())
+        causes = self._live | ({"t"} if self.scenario.horizon.scheme.continuous else set())
         if name in self._live or causes.isdisjoint(in_order([name], self._reads)):
             return None
         return self._expression(name)

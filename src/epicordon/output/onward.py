@@ -10,7 +10,9 @@ import numpy as np
 import pandas as pd
 import tomli_w
 
+from epicordon.arrays import Flags
 from epicordon.errors import InputError
+from epicordon.output.along import read_along
 from epicordon.output.folder import destination
 from epicordon.output.tables import write_table
 from epicordon.scenario.adjusting import Changes, as_setting, other_days
@@ -18,6 +20,7 @@ from epicordon.scenario.keys.document import Document, dotted, found_at
 from epicordon.scenario.keys.slips import mentioned_names
 from epicordon.scenario.saving.writing import write_scenario
 from epicordon.scenario.scenario import Scenario
+from epicordon.symbolic.syntax import Expression
 
 if TYPE_CHECKING:
     from epicordon.output.result import Result
@@ -61,7 +64,9 @@ def _onward(result: Result, days: float | None) -> Scenario:
             changes[dotted(("parameters", name))] = as_setting(
                 fitted, fitted.parameters[name].rows[-1:]
             )
-    moved = _restated(fitted, changes | _without_old_doubts(fitted))
+    moved = _restated(
+        fitted, changes | _alerts_in_force(result, step) | _without_old_doubts(fitted)
+    )
     while idle := _idle_parameters(moved, fitted):
         moved = _restated(moved, idle)
     return _restated(moved, _budgets_left(moved, result.summary["spent"]))
@@ -75,6 +80,30 @@ def _restated(scenario: Scenario, changes: Changes) -> Scenario:
         "variants": {k: v for k, v in variants.items() if k != UNCERTAIN}
     }
     return Scenario._of(replace(source, written=written, variant=None, sets=()), scenario.readings)
+
+
+def _alerts_in_force(result: Result, step: int) -> Changes:
+    """How long each alert with a memory had lasted before `step`, going by the fitted counts."""
+    fitted, changes = result.scenario, {}
+
+    def holds(condition: Expression) -> Flags:
+        along = read_along(fitted, result.states, {}, lambda scope: scope.lower(condition))
+        return np.asarray(along[:step] != 0)
+
+    for control in (each for each in fitted.controls.values() if each.release or each.delay):
+        for key, trigger, lasted in (
+            ("triggered_for", control.trigger, control.triggered_for),
+            ("source_triggered_for", control.source_trigger, control.source_triggered_for),
+        ):
+            if trigger is None:
+                continue
+            fires = holds(trigger)
+            ends = holds(control.release) if control.release else ~fires
+            for fired, ended in zip(fires, ends, strict=True):
+                lasted = np.where((fired | (lasted > 0)) & ~ended, lasted + 1, 0)
+            days = np.round(fitted.horizon.step * lasted[None], 10)
+            changes[dotted(("controls", control.name, key))] = as_setting(fitted, days)
+    return changes
 
 
 def _without_old_doubts(fitted: Scenario) -> Changes:

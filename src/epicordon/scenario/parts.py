@@ -10,6 +10,7 @@ from typing import Literal
 import numpy as np
 
 from epicordon.arrays import Flags, Floats, Ints
+from epicordon.scenario.schemes import Scheme
 from epicordon.symbolic.syntax import Expression
 
 
@@ -21,7 +22,7 @@ class Horizon:
     step: float
     first_day: float
     start: datetime.date | None
-    scheme: Literal["euler", "exponential", "rk4"]
+    scheme: Scheme
 
     @property
     def days(self) -> Floats:
@@ -101,6 +102,8 @@ class Control:
     source_trigger: Expression | None
     release: Expression | None
     delay: int  # steps
+    triggered_for: Floats  # [region]: steps for which it had been on alert before the first
+    source_triggered_for: Floats
 
 
 @dataclass(frozen=True, eq=False)

@@ -24,6 +24,7 @@ from epicordon.scenario.keys.validating import validated
 from epicordon.scenario.parts import Control, Horizon, Limit, Model, Objective, Value
 from epicordon.scenario.schema.fields import ValueFile
 from epicordon.scenario.schema.settings import Settings
+from epicordon.scenario.schemes import Scheme
 from epicordon.scenario.sections.controls import control_expressions, resolve_control
 from epicordon.scenario.sections.flows import resolve_model
 from epicordon.scenario.sections.horizon import resolve_horizon
@@ -96,7 +97,7 @@ def resolve(source: Source, earlier: Mapping[Key, Reading]) -> Resolved:
 
     # With a faulty horizon, a stand-in lets the values be checked too.
     time = settings.time
-    horizon = horizon or Horizon(1, time.step, time.first_day, time.start, time.scheme)
+    horizon = horizon or Horizon(1, time.step, time.first_day, time.start, Scheme(time.scheme))
     with faults.gathering():
         sizes.check_run(settings, horizon, len(names.regions), networks)
         series_at = partial(_series, settings, names.regions, source.folder, reader)

@@ -40,6 +40,18 @@ def test_what_was_spent_comes_off_totals_and_deliveries_but_not_daily_limits():
     assert left["daily"][0] == pytest.approx([900])
 
 
+@pytest.mark.parametrize("release", [None, "I < 5"])
+def test_an_alert_in_force_is_handed_on_with_its_age(release):
+    alert = {"trigger": "I > 100 and t < 20", "release": release, "delay": 12}
+    keys = {f"controls.vaccinate.{key}": each for key, each in alert.items() if each}
+    onward = fit(scenario(cases(days=21), **keys)).onward()
+    _, infected, _ = outbreak()
+    fired = infected[:20] > 100
+    assert fired.any(axis=0).tolist() == [True, True, False]
+    ages = np.where(fired.any(axis=0), 21 - fired.argmax(axis=0), 0) if release else np.zeros(3)
+    assert onward.controls["vaccinate"].triggered_for.tolist() == ages.tolist()
+
+
 def _by_day(result):
     return result.controls["vaccinate"].transpose("day", "region").values
 

@@ -11,9 +11,10 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from epicordon.analyses.comparing.finished import alike, read_along, schedule_in
+from epicordon.analyses.comparing.finished import alike, schedule_in
 from epicordon.arrays import Floats
 from epicordon.model.formulation import control_cost
+from epicordon.output.along import read_along
 from epicordon.output.result import Result
 from epicordon.output.summary import UNACCEPTABLE
 from epicordon.output.totals import control_effect, counts, in_use, infections, sick

@@ -8,10 +8,10 @@ from dataclasses import dataclass, replace
 
 import xarray as xr
 
-from epicordon.analyses.comparing.finished import read_along
 from epicordon.arrays import Floats
 from epicordon.errors import InputError
 from epicordon.model.scopes import Scope
+from epicordon.output.along import read_along
 from epicordon.scenario.expressions.roles import Kind
 from epicordon.scenario.keys.document import dotted
 from epicordon.scenario.parts import Control

@@ -20,7 +20,7 @@ from epicordon.symbolic.maps import entries
 
 def free_parameters(scenario: Scenario) -> list[str]:
     """Those that follow from no other. With these live, the kernel works out the rest."""
-    causes = {*scenario.parameters, *(["t"] if scenario.horizon.scheme == "rk4" else [])}
+    causes = {*scenario.parameters, *(["t"] if scenario.horizon.scheme.continuous else [])}
     return [
         name
         for name, value in scenario.parameters.items()

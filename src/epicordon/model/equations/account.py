@@ -18,7 +18,7 @@ _LOCAL = (
     "ignores its effect on the others. Its fixed point is not the minimum."
 )
 _RUNGE_KUTTA = (
-    "The classical Runge-Kutta rule, applied backwards to these equations at the forward run's own "
+    "The same Runge-Kutta rule, applied backwards to these equations at the forward run's own "
     "stages, is the exact adjoint of the steps taken."
 )
 

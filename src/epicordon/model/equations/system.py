@@ -12,7 +12,7 @@ import numpy as np
 from epicordon.model import names
 from epicordon.model.equations.notation import Name, Rank
 from epicordon.model.formulation import Formulation
-from epicordon.model.schemes import exponential
+from epicordon.model.schemes import advance
 from epicordon.model.scopes import Scope
 from epicordon.model.switches import sites, space_of
 from epicordon.model.transfers import Transfers
@@ -51,7 +51,7 @@ class System:
         self.names: dict[str, Name] = {}
         self.definitions: dict[Name, Node] = {}  # each after those that it reads
         self._formulation = formulation = Formulation(scenario, local=local)
-        self.discrete = scenario.horizon.scheme != "rk4"
+        self.discrete = not scenario.horizon.scheme.continuous
         self.counts = [self.name(each) for each in scenario.model.compartments]
         self.controls = {
             name: self.name(name, space=space_of(control), rank=Rank.CONTROL)
@@ -205,10 +205,10 @@ def _forwards(node: Node) -> Node:
 
 def _scales(scope: Scope) -> dict[str, Node]:
     """The exponential scheme's factor on all that leaves each compartment, written out."""
-    if scope.symbols.scenario.horizon.scheme != "exponential":
+    if not scope.symbols.scenario.horizon.scheme.damped:
         return {}
     scales = {}
-    for name, scale in exponential(scope).scales.items():
+    for name, scale in advance(scope).scales.items():
         if scale.arguments[0] is not ZERO:
             hazard = named(f"{HAZARD} {name}", scale.arguments[0])
             scales[name] = named(f"{SCALE} {name}", (1 - operate("exp", -hazard)) / hazard)

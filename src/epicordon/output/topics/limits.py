@@ -149,12 +149,13 @@ def _charts(result: Result, limit: Limit, figures: Figures) -> Iterator[Chart]:
 
 def _by_region(result: Result, limit: Limit) -> Table:
     """The regions where the limit matters most."""
-    count, step = len(result.scenario.regions), result.scenario.horizon.step
+    count, horizon = len(result.scenario.regions), result.scenario.horizon
     use = _values(result, "limits", limit).reshape(-1, count)
     binding = _values(result, "binding", limit).reshape(-1, count).sum(axis=0)
     columns = {"Used": use[0]}
     if limit.per != "total":
-        columns = {"Most used": np.fmax.reduce(use), "Days at the bound": step * binding}
+        days = horizon.step * np.minimum(binding, horizon.steps)  # the last reading takes no time
+        columns = {"Most used": np.fmax.reduce(use), "Days at the bound": days}
     weight = binding
     if "shadow_prices" in result.groups:
         prices = _values(result, "shadow_prices", limit).reshape(-1, count)

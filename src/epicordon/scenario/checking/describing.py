@@ -20,11 +20,6 @@ from epicordon.words import counted, number
 if TYPE_CHECKING:
     from epicordon.scenario.scenario import Scenario
 
-_SCHEMES = {
-    "euler": "Euler steps: each flow moves step × rate.",
-    "exponential": "Exponential steps: outflows are scaled so that no count goes negative.",
-    "rk4": "Classical Runge-Kutta steps, for continuous time.",
-}
 _PERIODS = {"day": "on each day", "total": "over the whole run", "to date": "up to each day"}
 
 
@@ -106,7 +101,7 @@ def _time(scenario: Scenario) -> Iterator[str]:
     if horizon.start is not None:
         span = f"{horizon.start} to {horizon.start + datetime.timedelta(_days(scenario))} ({span})"
     yield f"From {span}, in {counted(horizon.steps, 'step')} of {counted(horizon.step, 'day')}."
-    yield _SCHEMES[horizon.scheme]
+    yield horizon.scheme.words
 
 
 def _regions(scenario: Scenario) -> Iterator[str]:
@@ -199,6 +194,8 @@ def _control(scenario: Scenario, control: Control) -> Iterator[str]:
         yield f"The sending region must have {control.source_trigger.text}."
     if control.delay:
         yield f"It starts {counted(control.delay * step, 'day')} late."
+    if control.trigger and (begun := int(np.count_nonzero(control.triggered_for))):
+        yield f"The run begins with {counted(begun, 'region')} on alert."
     yield f"A day of it costs {control.cost.text}." if control.cost else "It costs nothing."
 
 
@@ -226,7 +223,9 @@ def _limit(scenario: Scenario, limit: Limit) -> str:
     sides = (("at least", limit.lower), ("at most", limit.upper))
     bounds = " and ".join(f"{side} {_value(each, limit.regions)}" for side, each in sides if each)
     where = f"{'summed over' if limit.pooled else 'in'} {_where(scenario, limit.regions)}"
-    return f"{limit.quantity.text}, {where}, {_PERIODS[limit.per]}, is {bounds}"
+    chance = scenario.settings.limits[limit.name].probability
+    surety = "" if chance is None else f", with a probability of at least {_number(chance)}"
+    return f"{limit.quantity.text}, {where}, {_PERIODS[limit.per]}, is {bounds}{surety}"
 
 
 def _analyses(scenario: Scenario) -> Iterator[str]:

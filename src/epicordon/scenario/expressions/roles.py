@@ -47,6 +47,7 @@ BOUND = Role(
         "To bound by the counts, put them in a limit's quantity.",
     )
 )
+ALERT = Role(dict.fromkeys(_IN_TIME + _COUNTS, "It reads only columns, parameters and t."))
 SUSCEPTIBLE = Role(
     dict.fromkeys(_IN_TIME, "It reads only columns, parameters, t and the initial counts.")
 )

@@ -13,6 +13,7 @@ from epicordon.scenario.schema.fields import is_number, shown
 
 # Sections whose entries are values: a table there is a table by region, not more keys.
 _VALUE_SECTIONS = ("parameters", "initial")
+_VALUE_KEYS = ("min", "max", "triggered_for", "source_triggered_for")
 NAMED_SECTIONS = ("networks", "controls", "limits", "observed", "fit", "rules")
 
 
@@ -121,7 +122,7 @@ def _with_set(document: Document, key: Key, setting: object) -> Document:
 def _is_value(key: Key) -> bool:
     if len(key) == 2:
         return key[0] in _VALUE_SECTIONS
-    return key[0] in ("controls", "limits") and key[2:] in (("min",), ("max",))
+    return key[0] in ("controls", "limits") and len(key) == 3 and key[2] in _VALUE_KEYS
 
 
 def _check_holds(holder: object, key: Key, part: str | int, place: str) -> None:

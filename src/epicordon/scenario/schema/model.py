@@ -7,6 +7,7 @@ from pydantic import BeforeValidator, Field
 
 from epicordon.inputs.options import Number, Section
 from epicordon.scenario.schema.fields import Formula, Positive, Several, ValueSetting, shown
+from epicordon.scenario.schemes import Scheme
 
 
 def _as_date(setting: object) -> datetime.date:
@@ -25,7 +26,7 @@ class TimeSection(Section):
     step: Positive = 1.0
     first_day: Number = 0.0
     start: Annotated[datetime.date, BeforeValidator(_as_date)] | None = None
-    scheme: Literal["euler", "exponential", "rk4"] = "euler"
+    scheme: Literal[*map(str, Scheme)] = "euler"  # type: ignore[valid-type]
 
 
 class MoveSection(Section):

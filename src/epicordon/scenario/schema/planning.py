@@ -29,6 +29,8 @@ class ControlSection(Section):
     per: Literal["region", "all", "link"] = "region"
     sources: Several[Text] | None = None
     source_trigger: Formula | None = None
+    triggered_for: ValueSetting = 0.0
+    source_triggered_for: ValueSetting = 0.0
     enabled: bool = True
 
 

@@ -13,6 +13,7 @@ from epicordon.scenario.parts import Control, Value
 from epicordon.scenario.schema.planning import ControlSection
 from epicordon.scenario.schema.settings import Settings
 from epicordon.scenario.sections.horizon import whole_steps
+from epicordon.scenario.sizes import MOST_STEPS
 from epicordon.scenario.values.bounds import resolve_bounds
 from epicordon.scenario.values.choosing import among
 from epicordon.scenario.values.values import Values
@@ -65,6 +66,14 @@ def resolve_control(
         every = whole_steps(section.every or horizon.step, horizon.step, f"{place}.every")
     with faults.gathering():
         delay = whole_steps(section.delay, horizon.step, f"{place}.delay")
+    lasted = {}
+    for key in ("triggered_for", "source_triggered_for"):
+        with faults.gathering():
+            days = values.of(
+                getattr(section, key), ("controls", name, key), roles.ALERT, counts=True
+            )
+            steps = days.rows[0].clip(max=MOST_STEPS * horizon.step) / horizon.step
+            lasted[key] = np.ceil(steps.round(9))
     with faults.gathering():
         bounds = resolve_bounds(("controls", name), section.min, section.max, acts, values)
         _check_one_decision_fits(bounds, section, acts, every, place, values)
@@ -85,6 +94,7 @@ def resolve_control(
             source_trigger=expressions.get("source_trigger"),
             release=expressions.get("release"),
             delay=delay,
+            **lasted,
         )
     raise InputError(*faults.found)
 

@@ -6,6 +6,7 @@ import math
 from epicordon.errors import InputError
 from epicordon.scenario.parts import Horizon
 from epicordon.scenario.schema.model import TimeSection
+from epicordon.scenario.schemes import Scheme
 from epicordon.scenario.sizes import MOST_STEPS
 
 # Days are kept to ten decimals, and must stay distinct.
@@ -28,7 +29,7 @@ def resolve_horizon(section: TimeSection) -> Horizon:
     if section.start is not None and days > (datetime.date.max - section.start).days:
         raise InputError("time.start: the horizon ends after the year 9999. Take fewer days.")
     steps = whole_steps(days, step, "time.days")
-    return Horizon(steps, step, section.first_day, section.start, section.scheme)
+    return Horizon(steps, step, section.first_day, section.start, Scheme(section.scheme))
 
 
 def whole_steps(days: float, step: float, place: str) -> int:
