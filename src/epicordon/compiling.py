@@ -54,7 +54,7 @@ def compiled(function: Function) -> Function:
 
 def compile_cached(function: Function, identity: str, **options: Any) -> Function:
     """Compile on first call. `identity` must change whenever the machine code would."""
-    options |= {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
+    options = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True} | options
     dispatcher = numba.njit(**options)(function)
     dispatcher._cache = _DiskCache(identity)
     dispatcher.compile = partial(_stopwatch.time, dispatcher.compile)

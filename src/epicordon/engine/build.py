@@ -6,7 +6,6 @@ import time
 from collections.abc import Callable
 from dataclasses import dataclass
 from types import ModuleType
-from typing import Any
 
 from numba import carray, types
 from numba.core.compiler_lock import global_compiler_lock
@@ -14,9 +13,7 @@ from numba.core.compiler_lock import global_compiler_lock
 from epicordon.compiling import compile_cached
 from epicordon.engine.generate import Program
 from epicordon.engine.lanes import pointer, traced, word
-from epicordon.engine.routines import identity_of
-from epicordon.engine.sums import add_entries, apply_matrix
-from epicordon.engine.team import meet
+from epicordon.engine.routines import EntryPoint, identity_of
 
 _loaded: dict[str, Callable[..., None]] = {}
 
@@ -30,13 +27,9 @@ class Built:
 @global_compiler_lock  # type: ignore[untyped-decorator]
 def build(program: Program) -> Built:
     """The source is made of this package's names and of indices; no text of a user's is in it."""
-    routines: dict[str, Any] = {
-        "meet": meet,
-        "apply_matrix": apply_matrix,
-        "add_entries": add_entries,
-    }
-    routines |= {name: routine for routine, name in program.routines.items()}
-    text = program.source + "".join(identity_of(each.py_func) for each in routines.values())
+    routines = {name: routine for routine, name in program.routines.items()}
+    identities = [identity_of(each.py_func) for each in routines.values()]
+    text = "".join([program.source, identity_of(traced), *identities])
     name = f"epicordon_kernel_{hashlib.sha256(text.encode()).hexdigest()}"
     if name in _loaded:
         return Built(_loaded[name], 0.0)
@@ -45,9 +38,12 @@ def build(program: Program) -> Built:
     module = sys.modules[name] = ModuleType(name)  # cached code looks its module up by name
     vars(module).update(routines, word=word, pointer=pointer, carray=carray)
     exec(compile(program.source, name, "exec"), vars(module))
-    vars(module).update({loop: traced(vars(module)[loop]) for loop in program.loops})
+    vars(module).update({stage: traced(vars(module)[stage]) for stage in program.stages})
     kernel = compile_cached(module.kernel, name, no_rewrites=True)
     kernel.compile((types.int64,) * module.kernel.__code__.co_argcount)
     kernel.disable_compile()
+    for key in program.fixed:
+        if isinstance(key, EntryPoint):
+            key.address()  # so that a machine's first run counts this as compiling
     _loaded[name] = kernel
     return Built(kernel, time.perf_counter() - began if kernel.stats.cache_misses else 0.0)

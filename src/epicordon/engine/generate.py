@@ -6,11 +6,14 @@ run and one with a line for each step, so it depends on the model's structure al
 
 from collections.abc import Hashable, Mapping
 from dataclasses import dataclass, field
-from itertools import count
+from itertools import chain, count
 from typing import Any
 
 from epicordon.engine.passes import Block, Pass, Slot, Write
-from epicordon.engine.schedule import Collective, hoist, needed, schedule, unwrapped
+from epicordon.engine.routines import EntryPoint
+from epicordon.engine.schedule import Collective, hoist, in_pairs, needed, schedule, unwrapped
+from epicordon.engine.sums import add_entries, apply_matrix, apply_to_two
+from epicordon.engine.team import meet
 from epicordon.symbolic.graph import WHOLE, Node
 
 _FORWARD = """\
@@ -49,9 +52,10 @@ def kernel(fixed, table, line, start, stop, steps):
 class Program:
     """Source, and what each word of its two tables must hold."""
 
-    source: str = ""  # of `kernel`, and of the functions named in `loops`
-    loops: list[str] = field(default_factory=list)
-    # A scratch Slot, a Map, ("start" | "stop" | "size", space), or a setting of the threads.
+    source: str = ""  # of `kernel`, and of the functions named in `stages`
+    stages: list[str] = field(default_factory=list)
+    # A scratch Slot, a Map, an EntryPoint, (a fact, the space that it is about), or
+    # a setting of the threads.
     fixed: dict[Hashable, int] = field(default_factory=dict)
     # Word 0 of a line says whether any steady input differs from the line before.
     by_step: dict[Slot, int] = field(default_factory=dict)
@@ -69,32 +73,34 @@ def generate(run: Pass) -> Program:
         step=writer.block(step, depth=2),
         after=writer.block(run.after, depth=2),
     )
-    writer.program.source = "\n".join([*writer.loops, kernel])
+    writer.program.source = "\n".join([*writer.stages, kernel])
     return writer.program
 
 
 class _Writer:
     def __init__(self) -> None:
         self.program = Program()
-        self.loops: list[str] = []
+        self.stages: list[str] = []
         self.names = (f"v{number}" for number in count())
 
     def block(self, block: Block, depth: int) -> str:
         reads = dict(block.reads)
         lines = []
         for stage in schedule(block, self.names):
-            for space, writes in stage.loops.items():
-                lines.append(self._call_of(self._loop(space, writes, reads)))
-            lines.append(f"meet({self._word('team')})")
-            lines += map(self._collective, stage.collectives)
+            loops = [self._loop(space, writes, reads) for space, writes in stage.loops.items()]
+            routines = [each for each in stage.collectives if each.node.op == "routine"]
+            sums = in_pairs([each for each in stage.collectives if each.node.op != "routine"])
+            meeting = self._call(meet, self._word("team"))
+            lines.append(self._traced([*chain(*loops), meeting, *map(self._sum, sums)]))
+            lines += map(self._routine, routines)
             reads |= stage.stores
         return "\n".join("    " * depth + line for line in lines or ["pass"])
 
-    def _call_of(self, lines: list[str]) -> str:
-        """Make a loop a function of its own."""
-        self.program.loops.append(f"loop{len(self.loops)}")
-        call = f"{self.program.loops[-1]}(fixed, now, ahead)"
-        self.loops.append("\n    ".join([f"def {call}:", *lines]) + "\n")
+    def _traced(self, lines: list[str]) -> str:
+        """Make a stage a function of its own, and call it."""
+        self.program.stages.append(f"stage{len(self.stages)}")
+        call = f"{self.program.stages[-1]}(fixed, now, ahead)"
+        self.stages.append("\n    ".join([f"def {call}:", *lines]) + "\n")
         return call
 
     def _loop(self, space: str, writes: list[Write], reads: Mapping[Node, Slot]) -> list[str]:
@@ -125,20 +131,27 @@ class _Writer:
             ahead.append(f"for i in each({self._share(space)}):")
         return ahead + [f"    {line}" for line in inside]
 
-    def _collective(self, collective: Collective) -> str:
-        node, slots = collective.node, [collective.target, *collective.operands]
-        addresses = [self._word(slot) for slot in slots]
-        if node.op == "apply":
-            matrix = self._word(node.label)
-            return f"apply_matrix({matrix}, {', '.join(addresses)}, {self._share(node.space)})"
+    def _sum(self, together: list[Collective]) -> str:
+        node, (source,) = together[0].node, together[0].operands
+        ends = [self._word(slot) for each in together for slot in (each.target, *each.operands)]
         if node.op == "total":
-            return f"add_entries({', '.join(addresses)}, {self._word(('size', slots[1].space))})"
+            return self._call(add_entries, *ends, self._word(("size", source.space)))
+        matrix, share = self._word(node.label), self._share(node.space)
+        if len(together) == 1:
+            return self._call(apply_matrix, matrix, *ends, share)
+        return self._call(apply_to_two, matrix, *ends, self._word(("room", source.space)), share)
+
+    def _call(self, routine: EntryPoint, *arguments: str) -> str:
+        return f"call({self._word(routine)}, {', '.join(arguments)})"
+
+    def _routine(self, collective: Collective) -> str:
         routines = self.program.routines
+        name = routines.setdefault(collective.node.label, f"routine{len(routines)}")
         arrays = (
-            f"carray(pointer({address}), {self._word(('size', slot.space))})"
-            for address, slot in zip(addresses, slots, strict=True)
+            f"carray(pointer({self._word(slot)}), {self._word(('size', slot.space))})"
+            for slot in (collective.target, *collective.operands)
         )
-        return f"{routines.setdefault(node.label, f'routine{len(routines)}')}({', '.join(arrays)})"
+        return f"{name}({', '.join(arrays)})"
 
     def _share(self, space: str) -> str:
         """The range of a space's vectors that belongs to this thread."""

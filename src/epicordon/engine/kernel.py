@@ -6,6 +6,7 @@ from numpy.typing import ArrayLike
 
 from epicordon.arrays import Floats
 from epicordon.engine.generate import Program, generate
+from epicordon.engine.lookahead import with_early_sums
 from epicordon.engine.passes import Slot, backward_pass, forward_pass, slot_of
 from epicordon.engine.runner import Runner
 from epicordon.engine.team import threads_for
@@ -32,7 +33,7 @@ class Kernel:
         keep_adjoints: bool = False,
         threads: int | None = None,
     ) -> None:
-        self.problem = problem
+        self.problem, problem = problem, with_early_sums(problem)
         programs = [generate(forward_pass(problem))]
         self._outputs = {name: slot_of(problem, "output", name) for name in (*seeded, *recorded)}
         kept = set(self._outputs.values())

@@ -19,6 +19,8 @@ LANES = 8
 
 _DOUBLE = ir.DoubleType()
 _VECTOR = ir.VectorType(_DOUBLE, LANES)
+_SINGLES = ir.VectorType(ir.FloatType(), LANES)
+_PAIR = ir.VectorType(_DOUBLE, 2)
 _INDEX = ir.IntType(32)
 _WORD = ir.IntType(64)
 _ZEROS, _ONES = (ir.Constant(_VECTOR, [value] * LANES) for value in (0.0, 1.0))
@@ -119,34 +121,63 @@ def _add_lanes(builder: Any, vector: Any) -> Any:
     return reduce(builder.fadd, entries)
 
 
-def _listed(builder: Any, address: Any, positions: Any, index: Any, bits: int) -> list[Any]:
-    """Pointers to the entries at `address` that a vector of positions names.
+def _widened(builder: Any, address: Any, index: Any) -> Any:
+    return builder.fpext(_read(builder, address, index, _SINGLES), _VECTOR)
 
-    Positions are read a word at a time, since a sum over links is bound by its number of loads.
+
+def _shuffle(*lanes: int) -> Callable[..., Any]:
+    """Picks lanes out of two vectors laid end to end."""
+    order = ir.Constant(ir.VectorType(_INDEX, len(lanes)), lanes)
+    return lambda builder, a, b: builder.shuffle_vector(a, b, order)
+
+
+def _positions(builder: Any, address: Any, index: Any, bits: int) -> list[Any]:
+    """One vector of unsigned positions.
+
+    They are read a word at a time, since a sum over links is bound by its number of loads.
     """
     words = LANES * bits // _WORD.width
-    first, pointers = builder.mul(index, _WORD(words)), []
+    first, positions = builder.mul(index, _WORD(words)), []
     for offset in range(words):
-        packed = _read(builder, positions, builder.add(first, _WORD(offset)), _WORD)
+        packed = _read(builder, address, builder.add(first, _WORD(offset)), _WORD)
         for shift in range(0, _WORD.width, bits):
-            position = builder.and_(builder.lshr(packed, _WORD(shift)), _WORD(2**bits - 1))
-            pointers.append(_pointer(builder, address, position, _DOUBLE))
-    return pointers
+            positions.append(builder.and_(builder.lshr(packed, _WORD(shift)), _WORD(2**bits - 1)))
+    return positions
+
+
+def _pick(builder: Any, address: Any, positions: Any, index: Any) -> Any:
+    place = builder.zext(_read(builder, positions, index, _INDEX), _WORD)
+    return _repeat(builder, _read(builder, address, place, _DOUBLE))
 
 
 def _gather(builder: Any, address: Any, positions: Any, index: Any, bits: int) -> Any:
-    entries = _listed(builder, address, positions, index, bits)
-    return _vector_of(builder, lambda lane: builder.load(entries[lane.constant]))
+    places = _positions(builder, positions, index, bits)
+    return _vector_of(builder, lambda lane: _read(builder, address, places[lane.constant], _DOUBLE))
+
+
+def _gather_pairs(builder: Any, address: Any, positions: Any, index: Any, bits: int) -> Any:
+    places = _positions(builder, positions, index, bits)
+    pieces = [_read(builder, address, place, _PAIR) for place in places]
+    while len(pieces) > 2:
+        join = _shuffle(*range(2 * pieces[0].type.count))
+        pieces = [join(builder, a, b) for a, b in zip(pieces[::2], pieces[1::2], strict=True)]
+    return cgutils.pack_array(builder, pieces)
 
 
 def _scatter(builder: Any, address: Any, positions: Any, index: Any, vector: Any) -> None:
-    for lane, entry in enumerate(_listed(builder, address, positions, index, bits=32)):
-        builder.store(builder.extract_element(vector, _INDEX(lane)), entry)
+    for lane, place in enumerate(_positions(builder, positions, index, bits=32)):
+        entry = builder.extract_element(vector, _INDEX(lane))
+        builder.store(entry, _pointer(builder, address, place, _DOUBLE))
 
 
 def _call(builder: Any, name: str, *arguments: Any) -> Any:
     kind = ir.FunctionType(arguments[0].type, [each.type for each in arguments])
     return builder.call(cgutils.get_or_insert_function(builder.module, kind, name), arguments)
+
+
+def _call_address(builder: Any, address: Any, *words: Any) -> None:
+    kind = ir.FunctionType(ir.VoidType(), [_WORD] * len(words))
+    builder.call(builder.inttoptr(address, kind.as_pointer()), words)
 
 
 def _llvm(name: str) -> Callable[..., Any]:
@@ -232,10 +263,15 @@ load = _instruction(_lanes, (_int, _int), lambda b, at, index: _read(b, at, inde
 load_first = _instruction(
     _lanes, (_int,), lambda b, at: _repeat(b, _read(b, at, _WORD(0), _DOUBLE))
 )
+load_singles = _instruction(_lanes, (_int, _int), _widened)
 store = _instruction(types.void, (_int, _int, _lanes), _store)
 accumulate = _instruction(types.void, (_int, _int, _lanes), _accumulate)
 
+# Calls the C function at an address. In a traced function it may pass that any number of words.
+call = _instruction(types.void, (_int,), _call_address)
+
 _TRACEABLE = ENTRYWISE | {
+    "call": call,
     "repeat": repeat,
     "word": word,
     "load": load,
@@ -244,12 +280,24 @@ _TRACEABLE = ENTRYWISE | {
     "accumulate": accumulate,
 }
 
+# One entry in every lane: the one at a 32-bit position, out of a list of them.
+pick = _instruction(_lanes, (_int, _int, _int), _pick)
+
 # Each takes an address, the address of unsigned positions, and which vector of them to follow.
 gather16 = _instruction(_lanes, (_int, _int, _int), partial(_gather, bits=16))
 gather32 = _instruction(_lanes, (_int, _int, _int), partial(_gather, bits=32))
 scatter32 = _instruction(types.void, (_int, _int, _int, _lanes), _scatter)
 
-# For threads: add to the word at an address and return its old value; read it; stand aside.
+# For two arrays whose entries alternate, so that one read fetches both.
+_two = types.UniTuple(_lanes, 2)
+pairs16 = _instruction(_two, (_int, _int, _int), partial(_gather_pairs, bits=16))
+pairs32 = _instruction(_two, (_int, _int, _int), partial(_gather_pairs, bits=32))
+zip_low = _instruction(_lanes, (_lanes, _lanes), _shuffle(0, 8, 1, 9, 2, 10, 3, 11))
+zip_high = _instruction(_lanes, (_lanes, _lanes), _shuffle(4, 12, 5, 13, 6, 14, 7, 15))
+evens = _instruction(_lanes, (_lanes, _lanes), _shuffle(*range(0, 2 * LANES, 2)))
+odds = _instruction(_lanes, (_lanes, _lanes), _shuffle(*range(1, 2 * LANES, 2)))
+
+# For threads: add to the word at an address and return its old value; read it.
 fetch_add = _instruction(
     _int,
     (_int, _int),
@@ -257,9 +305,4 @@ fetch_add = _instruction(
 )
 fetch = _instruction(
     _int, (_int,), lambda b, at: b.load_atomic(_pointer(b, at, _WORD(0), _WORD), "acquire", 8)
-)
-call = _instruction(
-    types.void,
-    (_int,),
-    lambda b, at: b.call(b.inttoptr(at, ir.FunctionType(ir.VoidType(), []).as_pointer()), []),
 )

@@ -9,10 +9,9 @@ from epicordon.symbolic.derive import pull_back
 from epicordon.symbolic.graph import COLLECTIVES, ZERO, Node, spread, variable, walk
 
 # The forward pass keeps these for the backward pass, which works out everything else again.
-_WORTH_KEEPING = (*COLLECTIVES, "exp", "log", "sin", "cos", "damping")
+COSTLY = (*COLLECTIVES, "exp", "log", "sin", "cos", "damping")
 
-
-Role = Literal["input", "state", "output", "tape", "seed", "adjoint", "gradient", "scratch"]
+Role = Literal["input", "state", "output", "tape", "seed", "adjoint", "gradient", "scratch", "room"]
 
 
 class Slot(NamedTuple):
@@ -58,6 +57,11 @@ def slot_of(problem: Problem, role: Role, name: str) -> Slot:
     return Slot(role, name, (problem.states.get(name) or problem.inputs[name]).space)
 
 
+def on_next_step(given: Node) -> Node:
+    """The variable that reads an input a step early."""
+    return variable(f"{given.label}, on the next step", given.space)
+
+
 def forward_pass(problem: Problem) -> Pass:
     reads = _variables(problem)
     first, each, last = [], [], []
@@ -84,6 +88,11 @@ def backward_pass(problem: Problem, varied: Collection[str], seeded: Collection[
 
     def writes(seeds: Iterable[tuple[Node, Node]], slots: Mapping[str, Slot]) -> list[Write]:
         targets = {problem.variable(name): slot for name, slot in slots.items()}
+        targets |= {
+            on_next_step(node): slot._replace(ahead=1)
+            for node, slot in targets.items()
+            if slot.role == "gradient"
+        }
         derivatives = pull_back(seeds, targets)
         return _useful(
             Write(slot, derivatives[target], adding=slot.role == "gradient")
@@ -123,7 +132,8 @@ def _useful(writes: Iterable[Write]) -> list[Write]:
 def _variables(problem: Problem) -> dict[Node, Slot]:
     states = [Slot("state", name, state.space) for name, state in problem.states.items()]
     inputs = [Slot("input", name, given.space) for name, given in problem.inputs.items()]
-    return {variable(slot.name, slot.space): slot for slot in states + inputs}
+    now = {variable(slot.name, slot.space): slot for slot in states + inputs}
+    return now | {on_next_step(node): slot._replace(ahead=1) for node, slot in now.items()}
 
 
 def _steady(problem: Problem) -> frozenset[Node]:
@@ -136,5 +146,5 @@ def _tape(problem: Problem) -> dict[Node, Slot]:
     roots = [state.next for state in problem.states.values()]
     order = walk(roots + [output.each for output in problem.outputs.values()])
     steady = steady_nodes(order, _steady(problem))
-    kept = [node for node in order if node.op in _WORTH_KEEPING and node not in steady]
+    kept = [node for node in order if node.op in COSTLY and node not in steady]
     return {node: Slot("tape", str(index), node.space) for index, node in enumerate(kept)}

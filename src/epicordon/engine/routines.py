@@ -1,15 +1,31 @@
-"""Compile the routines that generated code calls."""
+"""Compile the routines that generated code calls by their address."""
 
 from collections.abc import Callable
 from typing import Any
 
-from epicordon.compiling import Function, compile_cached, module_digest
+from numba import types
+from numba.core.compiler_lock import global_compiler_lock
+
+from epicordon.compiling import compile_cached, module_digest
 from epicordon.engine import lanes
 
 
-def kernel_routine(function: Function) -> Function:
-    """Decorate a routine written with `lanes`. It takes addresses, and allocates nothing."""
-    return compile_cached(function, identity_of(function), _nrt=False, no_cpython_wrapper=True)
+class EntryPoint:
+    """Decorates a routine written with `lanes`, which takes words and allocates nothing.
+
+    It is compiled once. Called by name, it would be compiled again into every kernel.
+    """
+
+    def __init__(self, function: Callable[..., None]) -> None:
+        options = {"_nrt": False, "no_cpython_wrapper": True, "no_cfunc_wrapper": False}
+        self._compiled: Any = compile_cached(function, identity_of(function), **options)
+        self._arguments = (types.int64,) * function.__code__.co_argcount
+
+    @global_compiler_lock  # type: ignore[untyped-decorator]
+    def address(self) -> int:
+        self._compiled.compile(self._arguments)
+        built = self._compiled.overloads[self._arguments]
+        return int(built.library.get_pointer_to_function(built.fndesc.llvm_cfunc_wrapper_name))
 
 
 def identity_of(function: Callable[..., Any]) -> str:

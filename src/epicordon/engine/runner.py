@@ -8,6 +8,7 @@ from epicordon.engine.build import build
 from epicordon.engine.generate import Program
 from epicordon.engine.memory import address
 from epicordon.engine.passes import Slot
+from epicordon.engine.routines import EntryPoint
 from epicordon.engine.team import Team
 from epicordon.engine.workspace import Workspace
 from epicordon.symbolic.graph import Map
@@ -48,6 +49,8 @@ class Runner:
         match key:
             case Slot():
                 return address(workspace.buffer(self._scratch(key)).padded)
+            case EntryPoint():
+                return key.address()
             case Map():
                 return address(workspace.matrix(key).header)
             case ("size", str(space)):
@@ -56,6 +59,8 @@ class Runner:
                 return int(workspace.cuts(space)[part or 0])
             case ("stop", str(space)):
                 return int(workspace.cuts(space)[-1 if part is None else part + 1])
+            case ("room", str(space)):
+                return address(workspace.buffer(Slot("room", str(part or 0), space)).padded)
             case "team":
                 return 0 if part is None else address(self._team.gate)
             case "leader":

@@ -1,7 +1,7 @@
 """Arrange a block's nodes into loops, cut at the sums over links and regions."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Mapping
+from collections.abc import Hashable, Iterator, Mapping
 from dataclasses import dataclass, field
 
 from epicordon.engine.passes import Block, Slot, Write, steady_nodes
@@ -56,13 +56,14 @@ def hoist(step: Block, variables: frozenset[Node], scratch: Iterator[str]) -> tu
 
 
 def schedule(block: Block, scratch: Iterator[str]) -> list[Stage]:
-    """Start each collective as early as it can be, and work out the rest as late as it can be.
+    """Start each collective early, and work out the rest as late as it can be.
 
     Most values then never leave the registers. `scratch` supplies names for new buffers.
     """
     nodes = [node for node in needed(block.writes, block.reads) if node not in block.reads]
     ready = _earliest_stages(nodes)
     stages = [Stage() for _ in range(max(ready.values(), default=0) + 1)]
+    ready |= _waiting_for_partners(nodes, ready, len(stages) - 1)
     slots = {**block.reads, **block.keeps}
     wanted: dict[Node, set[int]] = defaultdict(set)
 
@@ -94,6 +95,36 @@ def schedule(block: Block, scratch: Iterator[str]) -> list[Stage]:
         for argument in node.arguments:
             wanted[unwrapped(argument)].add(at)
     return stages if block.writes else []
+
+
+def in_pairs(collectives: list[Collective]) -> list[list[Collective]]:
+    """Sums with the same matrix two by two, and all else alone."""
+    alike: dict[Hashable, list[Collective]] = defaultdict(list)
+    for each in collectives:
+        alike[each.node.label if each.node.op == "apply" else each.node].append(each)
+    return [group[k : k + 2] for group in alike.values() for k in range(0, len(group), 2)]
+
+
+def _waiting_for_partners(
+    nodes: list[Node], ready: Mapping[Node, int], last: int
+) -> dict[Node, int]:
+    """Later stages for sums that can then pair with another, and that hold up no collective."""
+    due: dict[Node, int] = defaultdict(lambda: last)
+    for node in reversed(nodes):
+        wanted = ready[node] - 1 if node.op in COLLECTIVES else due[node]
+        for argument in map(unwrapped, node.arguments):
+            due[argument] = min(due[argument], wanted)
+    alone: dict[Hashable, list[Node]] = defaultdict(list)
+    delayed = {}
+    for node in sorted((each for each in nodes if each.op == "apply"), key=ready.__getitem__):
+        waiting = alone[node.label]
+        partner = next((each for each in waiting[::-1] if ready[node] <= due[each]), None)
+        if partner is None:
+            waiting.append(node)
+        else:
+            waiting.remove(partner)
+            delayed[partner] = ready[node]
+    return delayed
 
 
 def _earliest_stages(nodes: list[Node]) -> dict[Node, int]:

@@ -1,143 +1,110 @@
-"""Sums over links and regions: how a matrix is laid out, and the compiled loops that read it."""
+"""The compiled loops that sum over links and regions. `matrices.py` lays out what they read."""
 
-from dataclasses import dataclass, replace
-from functools import cached_property
-from itertools import pairwise
-from typing import Any
-
-import numpy as np
-from numpy.typing import NDArray
-
-from epicordon.arrays import Floats, Ints
 from epicordon.engine.lanes import (
     ENTRYWISE,
     LANES,
     add_lanes,
     entry,
+    evens,
     gather16,
     gather32,
     load,
+    load_singles,
     multiply_add,
+    odds,
+    pairs16,
+    pairs32,
+    pick,
     repeat,
     scatter32,
     store,
     word,
+    zip_high,
+    zip_low,
 )
-from epicordon.engine.memory import address, aligned, vectors
-from epicordon.engine.routines import kernel_routine
+from epicordon.engine.matrices import COLUMN, FAR, NEAR, RUNNING_SUMS, VECTOR
+from epicordon.engine.routines import EntryPoint
 
 _add = ENTRYWISE["add"]
-# What each vector of weights multiplies: one entry of the source, one of its vectors (where
-# copies of a problem lie side by side), or eight entries at 16-bit or 32-bit positions.
-_COLUMN, _VECTOR, _NEAR, _FAR = range(4)
-# Measured: gathering eight entries takes as long as this many plain reads.
-_GATHER_COST = 2.5
 
 
-@dataclass(frozen=True, eq=False)
-class Matrix:
-    """A matrix in slices of eight rows, so that one instruction serves eight sums."""
-
-    kind: int
-    weights: Floats  # [vector, lane], slice after slice, padded with zeros
-    reads: NDArray[Any]  # [vector] or [vector, lane]: where in the source
-    starts: Ints  # [slices + 1]: each slice's first vector
-    writes: NDArray[Any]  # [slice] or [slice, lane]: where in the target
-
-    @cached_property
-    def header(self) -> Ints:
-        """What compiled code is given."""
-        arrays = self.weights, self.reads, self.starts, self.writes
-        return np.array([self.kind, *map(address, arrays)])
-
-
-def lay_out(
-    rows: Ints, columns: Ints, values: Floats, shape: tuple[int, int], cuts: Ints
-) -> Matrix:
-    """The fastest layout of a matrix whose slices are shared among threads at `cuts`."""
-    by_rows = _by_rows(rows, columns, values, shape, cuts)
-    if _whole_vectors(by_rows.reads) and _whole_vectors(by_rows.writes):
-        reads, writes = (
-            each[:, 0].astype(np.int64) // LANES for each in (by_rows.reads, by_rows.writes)
-        )
-        return replace(by_rows, kind=_VECTOR, reads=reads, writes=writes)
-    return _by_columns(rows, columns, values, shape, _GATHER_COST * len(by_rows.weights)) or by_rows
-
-
-def _by_rows(
-    rows: Ints, columns: Ints, values: Floats, shape: tuple[int, int], cuts: Ints
-) -> Matrix:
-    """A slice holds rows of like length, and each lane reads its own columns."""
-    lengths = np.bincount(rows, minlength=vectors(shape[0]) * LANES)
-    # Rows are sorted within each thread's share only, so a thread writes just its own entries.
-    shares = pairwise(cuts * LANES)
-    order = np.concatenate([a + np.argsort(-lengths[a:b], kind="stable") for a, b in shares])
-    starts = _starts(lengths[order][::LANES])
-    by_row = np.argsort(rows, kind="stable")
-    rank = np.arange(len(rows)) - _starts(lengths)[rows[by_row]]
-    place = np.argsort(order)[rows[by_row]]
-    cell = starts[place // LANES] + rank, place % LANES
-    kind, position = (_NEAR, "<u2") if shape[1] <= 2**16 else (_FAR, "<u4")
-    weights, reads = aligned((starts[-1], LANES)), np.zeros((starts[-1], LANES), position)
-    weights[cell], reads[cell] = values[by_row], columns[by_row]
-    return Matrix(kind, weights, reads, starts, order.astype("<u4").reshape(-1, LANES))
-
-
-def _by_columns(
-    rows: Ints, columns: Ints, values: Floats, shape: tuple[int, int], most: float
-) -> Matrix | None:
-    """A slice holds each column that any of its rows uses. None if that is over `most` vectors."""
-    used, vector = np.unique(rows // LANES * shape[1] + columns, return_inverse=True)
-    piece, column = np.divmod(used, max(1, shape[1]))
-    lengths = np.bincount(piece, minlength=vectors(shape[0]))
-    starts = _starts(lengths + lengths % 2)
-    if starts[-1] > most:
-        return None
-    place = starts[piece] + np.arange(len(used)) - _starts(lengths)[piece]
-    weights, reads = aligned((starts[-1], LANES)), np.zeros(starts[-1], np.int64)
-    weights[place[vector], rows % LANES], reads[place] = values, column
-    return Matrix(_COLUMN, weights, reads, starts, np.arange(len(lengths)))
-
-
-def _starts(lengths: Ints) -> Ints:
-    return np.concatenate([[0], np.cumsum(lengths)])
-
-
-def _whole_vectors(positions: NDArray[Any]) -> bool:
-    """Whether each row of positions is one of a buffer's vectors, in order."""
-    return bool((positions == positions[:, :1] // LANES * LANES + np.arange(LANES)).all())
-
-
-@kernel_routine
+@EntryPoint
 def apply_matrix(header: int, target: int, source: int, start: int, stop: int) -> None:
     """Write slices `start` to `stop` of matrix × source."""
     kind, weights, reads = word(header, 0), word(header, 1), word(header, 2)
-    starts, writes = word(header, 3), word(header, 4)
+    starts, writes, singles = word(header, 3), word(header, 4), word(header, 5)
     for piece in range(start, stop):
         first, last = word(starts, piece), word(starts, piece + 1)
-        sums = others = repeat(0.0)
-        if kind == _COLUMN:
-            # Two running sums, since each addition waits for the one before it.
-            for k in range(first, last, 2):
-                sums = multiply_add(load(weights, k), repeat(entry(source, word(reads, k))), sums)
-                factor = repeat(entry(source, word(reads, k + 1)))
-                others = multiply_add(load(weights, k + 1), factor, others)
-            store(target, word(writes, piece), _add(sums, others))
-        elif kind == _VECTOR:
+        a = b = c = d = repeat(0.0)
+        if kind == COLUMN:
+            # Several running sums, since each addition waits for the one before it.
+            for k in range(first, last, RUNNING_SUMS):
+                a = multiply_add(load(weights, k), pick(source, reads, k), a)
+                b = multiply_add(load(weights, k + 1), pick(source, reads, k + 1), b)
+                c = multiply_add(load(weights, k + 2), pick(source, reads, k + 2), c)
+                d = multiply_add(load(weights, k + 3), pick(source, reads, k + 3), d)
+            store(target, word(writes, piece), _add(_add(a, b), _add(c, d)))
+        elif kind == VECTOR:
             for k in range(first, last):
-                sums = multiply_add(load(weights, k), load(source, word(reads, k)), sums)
-            store(target, word(writes, piece), sums)
-        elif kind == _NEAR:
-            for k in range(first, last):
-                sums = multiply_add(load(weights, k), gather16(source, reads, k), sums)
-            scatter32(target, writes, piece, sums)
+                weight = load_singles(weights, k) if singles else load(weights, k)
+                a = multiply_add(weight, load(source, word(reads, k)), a)
+            store(target, word(writes, piece), a)
         else:
             for k in range(first, last):
-                sums = multiply_add(load(weights, k), gather32(source, reads, k), sums)
-            scatter32(target, writes, piece, sums)
+                weight = load_singles(weights, k) if singles else load(weights, k)
+                read = gather16(source, reads, k) if kind == NEAR else gather32(source, reads, k)
+                a = multiply_add(weight, read, a)
+            scatter32(target, writes, piece, a)
 
 
-@kernel_routine
+@EntryPoint
+def apply_to_two(
+    header: int,
+    target: int,
+    source: int,
+    target2: int,
+    source2: int,
+    room: int,
+    start: int,
+    stop: int,
+) -> None:
+    """The same for two sources, reading the matrix once. `room` can hold them both."""
+    kind, weights, reads = word(header, 0), word(header, 1), word(header, 2)
+    starts, writes, singles = word(header, 3), word(header, 4), word(header, 5)
+    if kind in (NEAR, FAR):
+        for k in range(word(header, 6)):
+            store(room, 2 * k, zip_low(load(source, k), load(source2, k)))
+            store(room, 2 * k + 1, zip_high(load(source, k), load(source2, k)))
+    for piece in range(start, stop):
+        first, last = word(starts, piece), word(starts, piece + 1)
+        a = b = c = d = repeat(0.0)
+        if kind == COLUMN:
+            for k in range(first, last, 2):
+                weight, following = load(weights, k), load(weights, k + 1)
+                a = multiply_add(weight, pick(source, reads, k), a)
+                b = multiply_add(weight, pick(source2, reads, k), b)
+                c = multiply_add(following, pick(source, reads, k + 1), c)
+                d = multiply_add(following, pick(source2, reads, k + 1), d)
+            store(target, word(writes, piece), _add(a, c))
+            store(target2, word(writes, piece), _add(b, d))
+        elif kind == VECTOR:
+            for k in range(first, last):
+                weight = load_singles(weights, k) if singles else load(weights, k)
+                a = multiply_add(weight, load(source, word(reads, k)), a)
+                b = multiply_add(weight, load(source2, word(reads, k)), b)
+            store(target, word(writes, piece), a)
+            store(target2, word(writes, piece), b)
+        else:
+            for k in range(first, last):
+                weight = load_singles(weights, k) if singles else load(weights, k)
+                read = pairs16(room, reads, k) if kind == NEAR else pairs32(room, reads, k)
+                a = multiply_add(zip_low(weight, weight), read[0], a)
+                b = multiply_add(zip_high(weight, weight), read[1], b)
+            scatter32(target, writes, piece, evens(a, b))
+            scatter32(target2, writes, piece, odds(a, b))
+
+
+@EntryPoint
 def add_entries(target: int, source: int, size: int) -> None:
     """Fill the vector at `target` with the sum of `size` entries."""
     whole = size // LANES

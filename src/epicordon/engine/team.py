@@ -11,7 +11,7 @@ import numpy as np
 
 from epicordon.compiling import cores
 from epicordon.engine.lanes import call, fetch, fetch_add, word
-from epicordon.engine.routines import kernel_routine
+from epicordon.engine.routines import EntryPoint
 
 # Threads meet several times a step, which pays only when each has this many entries and links.
 _WORK_FOR_A_THREAD = 30_000
@@ -24,7 +24,7 @@ def threads_for(work: int) -> int:
     return max(1, min(cores(), work // _WORK_FOR_A_THREAD))
 
 
-@kernel_routine
+@EntryPoint
 def meet(gate: int) -> None:
     """Wait until every thread has arrived at a team's gate; 0 stands for working alone."""
     if gate != 0:

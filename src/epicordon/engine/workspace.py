@@ -5,9 +5,9 @@ from collections.abc import Collection
 import numpy as np
 
 from epicordon.arrays import Flags, Ints
+from epicordon.engine.matrices import Matrix, lay_out
 from epicordon.engine.memory import Buffer, vectors
 from epicordon.engine.passes import Slot
-from epicordon.engine.sums import Matrix, lay_out
 from epicordon.model.problem import Problem, one_row, own_rows
 from epicordon.symbolic.graph import Map
 from epicordon.symbolic.maps import entries
@@ -68,6 +68,8 @@ class Workspace:
             case "output" | "seed" if slot._replace(role="output") in self._kept:
                 chosen = problem.outputs[slot.name].row_of_step
                 return each if chosen is None else chosen
+            case "room":
+                return each % 2
             case "tape" if slot in self._kept:
                 return each % self.stretch
         return one_row(problem.steps)

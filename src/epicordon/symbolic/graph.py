@@ -231,7 +231,7 @@ def rewrite(roots: Iterable[Node], change: Callable[[Node], Node]) -> list[Node]
 
 
 def substitute(roots: Iterable[Node], replacements: Mapping[Node, Node]) -> list[Node]:
-    """Replace variables by other nodes."""
+    """Replace nodes, none of which is under another, by other nodes."""
     return rewrite(roots, lambda node: replacements.get(node, node))
 
 
