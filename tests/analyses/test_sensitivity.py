@@ -19,7 +19,7 @@ DERIVED = {
 
 @pytest.fixture(autouse=True)
 def only_sensitivity(monkeypatch):
-    monkeypatch.setattr(findings, "_ANALYSES", {"the sensitivities": with_sensitivity})
+    monkeypatch.setattr(findings, "_analyses", lambda: {"the sensitivities": with_sensitivity})
 
 
 def slope(verb, scenario, key, setting, step):
@@ -127,7 +127,7 @@ def test_an_analysis_that_fails_costs_a_warning_and_not_the_plan(monkeypatch):
     def too_large(*_):
         raise MemoryError
 
-    monkeypatch.setattr(findings, "_ANALYSES", {"the sensitivities": too_large})
+    monkeypatch.setattr(findings, "_analyses", lambda: {"the sensitivities": too_large})
     result = ec.plan(towns())
     assert result.status == "optimal"
     assert result.summary["warnings"] == ["The result goes without the sensitivities: MemoryError"]

@@ -1,35 +1,44 @@
+"""A command loads only what it needs. Each test takes a new process."""
+
+import json
 import subprocess
 import sys
 
 import pytest
+import tomli_w
+from outbreaks import sections
 
 SCRIPT = """
-import sys
-from epicordon.cli.quick import quick_process
+import importlib.metadata, importlib.util, json, sys
+from epicordon.cli.main import main
 {before}
-with quick_process():
-    import xarray
-    xarray.Dataset({{"a": ("x", [1.0])}}).sum()
-    print("dask" in sys.modules)
-import dask
+try:
+    main()
+except SystemExit as ending:
+    assert not ending.code
+packages = [each.name for each in importlib.metadata.distributions(name="dask")]
+print(json.dumps([list(sys.modules), bool(importlib.util.find_spec("dask")), bool(packages)]))
 """
 
 
-def run(before):
-    line = [sys.executable, "-c", SCRIPT.format(before=before)]
-    return subprocess.run(line, capture_output=True, text=True, timeout=120)
-
-
-@pytest.fixture(autouse=True)
-def _needs_dask():
+def simulated(folder, before=""):
+    """The modules that were loaded, and whether Dask is found as a module and as a package."""
     pytest.importorskip("dask")
-
-
-def test_a_command_does_not_load_dask_and_leaves_it_importable():
-    done = run("")
-    assert (done.returncode, done.stdout) == (0, "False\n")
-
-
-def test_a_command_works_in_a_process_that_has_already_used_xarray():
-    done = run("import xarray; xarray.Dataset({'a': [1]})")
+    (folder / "towns.toml").write_text(tomli_w.dumps(sections("cases.csv")))
+    line = [sys.executable, "-c", SCRIPT.format(before=before), "simulate", "towns.toml"]
+    line += ["--out", "out", "--no-report"]
+    done = subprocess.run(line, cwd=folder, capture_output=True, text=True, timeout=120)
     assert done.returncode == 0, done.stderr
+    return json.loads(done.stdout.splitlines()[-1])
+
+
+def test_a_plain_simulation_loads_no_cluster_no_search_and_nothing_that_draws(tmp_path):
+    modules, *found = simulated(tmp_path)
+    assert found == [False, False]
+    searches = {"epicordon.analyses.searching.search", "epicordon.solvers.quasi_newton"}
+    assert not {"dask", "distributed", "sympy", "matplotlib", "plotly", *searches} & set(modules)
+
+
+def test_dask_stays_in_a_process_that_has_already_seen_it(tmp_path):
+    _, *found = simulated(tmp_path, "import xarray; xarray.Dataset({'a': [1]})")
+    assert found == [True, True]

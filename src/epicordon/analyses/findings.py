@@ -2,14 +2,10 @@
 
 from collections.abc import Callable
 
-from epicordon.analyses.comparing.rules import with_rules
-from epicordon.analyses.coordination import with_coordination
 from epicordon.analyses.limits.finding import with_limits
-from epicordon.analyses.reproduction.numbers import with_reproduction
 from epicordon.analyses.running.assembly import extended
 from epicordon.analyses.running.reach import with_reach
 from epicordon.analyses.running.replay import Replayer, Run
-from epicordon.analyses.sensitivity.finding import with_sensitivity
 from epicordon.analyses.triggers.finding import with_idle_triggers
 from epicordon.output.result import Result
 
@@ -18,13 +14,6 @@ Finding = Callable[[Result, Replayer, Run], Result]
 
 # These read the one run, so a result that holds means over paths goes without them.
 _ALWAYS: tuple[Finding, ...] = (with_limits, with_idle_triggers, with_reach)
-# These take time or compile more, so a run without a report leaves them out.
-_ANALYSES: dict[str, Finding] = {
-    "the simple rules": with_rules,
-    "the price of acting alone": with_coordination,
-    "the reproduction numbers": with_reproduction,
-    "the sensitivities": with_sensitivity,
-}
 
 
 def with_findings(result: Result, replayer: Replayer, run: Run, analyse: bool) -> Result:
@@ -35,7 +24,7 @@ def with_findings(result: Result, replayer: Replayer, run: Run, analyse: bool) -
 
 def with_analyses(result: Result, replayer: Replayer, run: Run) -> Result:
     """A plan may have taken hours, so neither a failure here nor Ctrl-C may lose it."""
-    for name, finding in _ANALYSES.items():
+    for name, finding in _analyses().items():
         try:
             result = finding(result, replayer, run)
         except KeyboardInterrupt:
@@ -44,3 +33,18 @@ def with_analyses(result: Result, replayer: Replayer, run: Run) -> Result:
             reason = str(error) or type(error).__name__
             result = extended(result, warnings=[f"The result goes without {name}: {reason}"])
     return result
+
+
+def _analyses() -> dict[str, Finding]:
+    """These search, or compile more, so a run without a report neither runs nor imports them."""
+    from epicordon.analyses.comparing.rules import with_rules
+    from epicordon.analyses.coordination import with_coordination
+    from epicordon.analyses.reproduction.numbers import with_reproduction
+    from epicordon.analyses.sensitivity.finding import with_sensitivity
+
+    return {
+        "the simple rules": with_rules,
+        "the price of acting alone": with_coordination,
+        "the reproduction numbers": with_reproduction,
+        "the sensitivities": with_sensitivity,
+    }
