@@ -9,6 +9,7 @@ from typing import Literal, get_args, get_origin
 import pandas as pd
 import pytest
 import typer
+import xarray as xr
 from manual import ROOT
 from outbreaks import TOWNS, cases, scenario
 from pydantic import BaseModel
@@ -180,10 +181,12 @@ def test_results_have_the_promised_files_keys_and_groups(results, tmp_path):
     files, keys, groups = promised("Result files"), defaultdict(set), defaultdict(set)
     for number, result in enumerate(results):
         result.save(folder := tmp_path / str(number), report=number == 0)
+        opened = ec.open_result(folder)
         for place, key in nested_keys(json.loads((folder / "summary.json").read_text("utf-8"))):
             keys[place].add(key)
         for name in result.groups.keys() - {"origin"}:
             groups[name] |= set(map(general, result.groups[name]))
+            xr.testing.assert_identical(opened.groups[name], result.groups[name])
     assert promised("Summary keys") == keys
     for name in ("scan", "alerts"):  # too slow to run over paths; they are scored like the options
         groups[name] |= groups["comparison"] & {"standard_error"}

@@ -11,8 +11,8 @@ import xarray as xr
 
 from epicordon import __version__
 from epicordon.errors import InputError
-
-FORMAT = 1
+from epicordon.output.netcdf import write_group
+from epicordon.scenario.schema.settings import FORMAT
 
 _ROOT = "states"
 # A group may not share a name with a compartment. No compartment's name can end like this.
@@ -23,17 +23,19 @@ _SEAL = b"epicordon crc32 "
 
 
 def write_archive(path: Path, summary: Mapping[str, Any], groups: Mapping[str, xr.Dataset]) -> None:
+    import h5py
+
     root = groups[_ROOT].assign_attrs(
         epicordon_format=FORMAT, source=f"epicordon {__version__}", summary=json.dumps(summary)
     )
     # Built in memory, because HDF5 does not survive a full disk.
     content = io.BytesIO()
-    with xr.backends.H5NetCDFStore.open(content, mode="w") as store:
-        root.drop_encoding().dump_to_store(store)
+    with h5py.File(content, "w", track_order=True) as store:
+        write_group(store, root)
         for name, group in groups.items():
             if name != _ROOT:
-                child = store.get_child_store(name + _APART if name in root.variables else name)
-                group.drop_encoding().dump_to_store(child)
+                apart = name + _APART if name in root.variables else name
+                write_group(store.create_group(apart, track_order=True), group)
     with path.open("wb") as file:
         file.write(content.getbuffer())
         file.write(_seal(content.getbuffer()))

@@ -13,13 +13,14 @@ import numpy as np
 import xarray as xr
 
 from epicordon.errors import InputError, suggest
-from epicordon.output.archive import FORMAT, damaged, read_archive
+from epicordon.output.archive import damaged, read_archive
 from epicordon.output.folder import ARCHIVE, recover
 from epicordon.output.labelling import labelled
 from epicordon.output.saving import STORED_SCENARIO, save_result
 from epicordon.output.summary import digest
 from epicordon.scenario.saving.storage import from_stored, opened_in
 from epicordon.scenario.scenario import Scenario
+from epicordon.scenario.schema.settings import FORMAT
 
 if TYPE_CHECKING:
     from matplotlib.animation import FuncAnimation
