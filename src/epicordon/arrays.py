@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
 Flags = NDArray[np.bool_]
+Shapes = NDArray[np.object_]  # Shapely geometries
 
 
 def end_to_end(arrays: Iterable[Floats]) -> Floats:

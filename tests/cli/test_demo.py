@@ -10,7 +10,7 @@ from typer.testing import CliRunner
 import epicordon as ec
 from epicordon.cli.main import app
 from epicordon.studies.catalogue import demos
-from epicordon.studies.runs import Runs
+from epicordon.studies.runs import Variants
 
 STUDIES = ("zakary-2017", "boutayeb-2020", "boutayeb-2021", "el-kihal-2023", "zouhri-2024")
 
@@ -67,7 +67,7 @@ def test_a_study_saves_its_figures_in_a_folder_named_after_it(tmp_path, monkeypa
 @pytest.mark.parametrize("name", STUDIES[1:])
 def test_every_study_draws_its_figures_and_the_plan_that_it_misses(name):
     found = demos()[name]
-    runs, drawn = Runs(ec.load(found.file, set={"solver.starts": 1})), []
+    runs, drawn = Variants(ec.load(found.file, set={"solver.starts": 1})), []
     for title, figure in import_module(found.figures_module).figures(runs):
         assert figure.axes[0].has_data()
         drawn.append(title)

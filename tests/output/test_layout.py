@@ -5,7 +5,7 @@ import shapely
 
 from epicordon.geography.network import Network
 from epicordon.geography.regions import Regions
-from epicordon.output.layout import lay_out
+from epicordon.output.layout import arrange
 
 
 def regions(count, **places):
@@ -14,7 +14,7 @@ def regions(count, **places):
 
 
 def drawn(shapes):
-    return lay_out(regions(len(shapes), shapes=geopandas.GeoSeries(shapes, crs="EPSG:4326")), [])
+    return arrange(regions(len(shapes), shapes=geopandas.GeoSeries(shapes, crs="EPSG:4326")), [])
 
 
 def mainland(west=-100):
@@ -46,13 +46,13 @@ def test_an_island_off_the_coast_stays_where_it_is():
 
 
 def test_the_grids_first_row_is_at_the_top():
-    centres = lay_out(regions(6, grid=(2, 3)), []).centres
+    centres = arrange(regions(6, grid=(2, 3)), []).centres
     np.testing.assert_allclose(centres[[0, 5]], np.array([[0.5, 1.5], [2.5, 0.5]]) * 1000 / 3)
 
 
 @pytest.mark.parametrize("third", [(12, 45), (10, 45)], ids=["apart", "on another"])
 def test_centres_are_discs_with_north_at_the_top(third):
-    layout = lay_out(regions(3, centres=np.array([(10, 45), (10, 47), third], float)), [])
+    layout = arrange(regions(3, centres=np.array([(10, 45), (10, 47), third], float)), [])
     assert (layout.kind, layout.centres[:, 1].argmax()) == ("centres", 1)
     assert layout.radius > 0
 
@@ -60,7 +60,7 @@ def test_centres_are_discs_with_north_at_the_top(third):
 def test_many_centres_share_out_the_land_between_them():
     centres = np.random.default_rng(2).uniform((10, 45), (14, 48), (40, 2))
     centres[7] = centres[3]
-    layout = lay_out(regions(40, centres=centres), [])
+    layout = arrange(regions(40, centres=centres), [])
     cells = [shapely.Polygon(rings[0]) for rings in layout.outlines]
     assert shapely.area(cells).min() > 0
     assert shapely.union_all(cells).area == pytest.approx(shapely.area(cells).sum(), rel=0.01)
@@ -70,5 +70,5 @@ def test_many_centres_share_out_the_land_between_them():
 def test_regions_with_only_links_are_drawn_near_their_neighbours():
     order = np.random.default_rng(1).permutation(30)
     chain = Network(order[:-1], order[1:], np.ones(29))
-    centres = lay_out(regions(30), [chain]).centres[order]
+    centres = arrange(regions(30), [chain]).centres[order]
     assert np.hypot(*np.diff(centres, axis=0).T).max() < 0.1 * np.hypot(*centres[0] - centres[-1])

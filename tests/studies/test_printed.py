@@ -9,12 +9,12 @@ from pytest import approx  # noqa: PT013
 
 import epicordon as ec
 from epicordon.studies.catalogue import find_demo
-from epicordon.studies.runs import Runs
+from epicordon.studies.runs import Variants
 
 
 @cache
 def runs(name):
-    return Runs(ec.load(find_demo(name).file))
+    return Variants(ec.load(find_demo(name).file))
 
 
 def last(result, name, *regions):

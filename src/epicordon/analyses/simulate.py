@@ -19,7 +19,7 @@ from epicordon.analyses.uncertain.samples import is_random
 from epicordon.arrays import Flags
 from epicordon.errors import quoted
 from epicordon.model.decisions import Decisions, Schedule
-from epicordon.model.feedback import Rule
+from epicordon.model.feedback import Coefficients
 from epicordon.model.formulation import Formulation
 from epicordon.output.result import Result
 from epicordon.scenario.scenario import Scenario, require_scenario
@@ -64,21 +64,21 @@ def simulate(
 def _over_paths(
     scenario: Scenario,
     schedule: Schedule,
-    rule: Rule | None,
+    rule: Coefficients | None,
     notes: list[str],
     whole_people: bool,
     executor: Executor | None,
 ) -> Result:
     from epicordon.analyses.uncertain.results import scored_result
-    from epicordon.analyses.uncertain.scoring import score, score_rule
+    from epicordon.analyses.uncertain.scoring import score_paths, score_rule
 
     began, groups = time.perf_counter(), {}
-    scored = baseline = score(scenario, executor=executor, whole_people=whole_people)
+    scored = baseline = score_paths(scenario, executor=executor, whole_people=whole_people)
     if rule:
         scored = score_rule(scenario, rule, executor, whole_people=whole_people)
         groups["feedback"] = rule_group(scenario, rule)
     elif schedule:
-        scored = score(scenario, schedule, executor=executor, whole_people=whole_people)
+        scored = score_paths(scenario, schedule, executor=executor, whole_people=whole_people)
     compiling = sum(each.seconds_compiling for each in {scored, baseline})
     seconds = {"compile": 0.0, "solve": time.perf_counter() - began - compiling}
     warnings = [*notes, *_departures(scenario, schedule, scored.run)]

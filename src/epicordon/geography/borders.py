@@ -3,10 +3,9 @@
 import numpy as np
 import shapely
 
-from epicordon.arrays import Flags, Floats, Ints
-from epicordon.geography.earth import WGS84, distances
+from epicordon.arrays import Flags, Floats, Ints, Shapes
+from epicordon.geography.earth import WGS84, metres_between
 from epicordon.geography.network import Network, both_ways, link_keys, refuse_too_many_links
-from epicordon.geography.shapes import Shapes
 
 _LEAST_METRES_A_DEGREE = 110_000.0
 _MOST_LATITUDE = 89.9  # Mercator's map has no poles
@@ -79,7 +78,7 @@ def _bridged(shapes: Shapes, one: Ints, other: Ints, gap: float, *, corners: boo
     shapely.prepare(flat)
     lines = shapely.shortest_line(flat[one], flat[other])
     ends = _from_mercator(shapely.get_coordinates(lines))
-    near: Flags = distances(ends[0::2], ends[1::2]) <= gap
+    near: Flags = metres_between(ends[0::2], ends[1::2]) <= gap
     if not corners:
         on_map = gap / np.cos(np.radians(ends[0::2, 1][near]))
         surroundings = shapely.buffer(flat[other[near]], on_map, quad_segs=2)

@@ -8,7 +8,7 @@ from epicordon.arrays import Floats
 WGS84 = Geod(ellps="WGS84")
 
 
-def distances(starts: Floats, ends: Floats) -> Floats:
+def metres_between(starts: Floats, ends: Floats) -> Floats:
     """Metres along the ground between points, [point, (longitude, latitude)]."""
     return np.asarray(WGS84.inv(starts[:, 0], starts[:, 1], ends[:, 0], ends[:, 1])[2])
 

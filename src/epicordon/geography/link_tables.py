@@ -10,13 +10,18 @@ from epicordon.geography.network import Network, link_keys, network_of, refuse_t
 from epicordon.geography.regions import Regions
 from epicordon.inputs.body import is_total
 from epicordon.inputs.matching import match_ids
-from epicordon.inputs.table import Key, Table
+from epicordon.inputs.table import Headers, Table
 
 _NEGATIVE = "is negative, and a link's weight may not be. Correct the cell."
 
 
 def listed_links(
-    table: Table, regions: Regions, ends: tuple[Key, Key], weight: str | None, *, add_repeats: bool
+    table: Table,
+    regions: Regions,
+    ends: tuple[Headers, Headers],
+    weight: str | None,
+    *,
+    add_repeats: bool,
 ) -> Network:
     """One link a row. Without a column of weights, each link weighs 1."""
     weights = np.ones(len(table))
@@ -34,7 +39,7 @@ def _known_links(sources: Ints, targets: Ints, weights: Floats) -> Network:
     return network_of(sources[known], targets[known], weights[known])
 
 
-def _refuse_repeats(table: Table, ends: tuple[Key, Key], counted: Flags) -> None:
+def _refuse_repeats(table: Table, ends: tuple[Headers, Headers], counted: Flags) -> None:
     """Rows for men, women and both would count everyone twice if they were added up unasked."""
     (starts, sources), (finishes, targets) = map(table.distinct, ends)
     rows = np.flatnonzero(counted)

@@ -6,7 +6,7 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from epicordon.arrays import Flags, Floats, Ints
-from epicordon.geography.earth import distances, in_space
+from epicordon.geography.earth import in_space, metres_between
 from epicordon.geography.network import Network, network_of, refuse_too_many_links
 
 _SAME_DISTANCE = 1e-3  # metres
@@ -39,7 +39,7 @@ def find_routes(centres: Floats, nearest: int | None, within: float | None, plac
         sources, rank = np.nonzero(others & (others.cumsum(axis=1) <= count))
         targets = found[sources, rank]
     sources, targets = order[sources], order[targets]
-    metres = distances(centres[sources], centres[targets])
+    metres = metres_between(centres[sources], centres[targets])
     kept = np.lexsort((metres, sources))
     kept = kept[metres[kept] <= (within or np.inf)]
     return Routes(sources[kept], targets[kept], metres[kept])

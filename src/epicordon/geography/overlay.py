@@ -8,17 +8,16 @@ import numpy as np
 import shapely
 from scipy.spatial import KDTree
 
-from epicordon.arrays import Flags, Floats, Ints
+from epicordon.arrays import Flags, Floats, Ints, Shapes
 from epicordon.errors import InputError
 from epicordon.geography.earth import WGS84, in_space
-from epicordon.geography.shapes import Shapes
 
-MOST_CELLS = 200_000_000
+MOST_PIXELS = 200_000_000
 
 _RADIUS = (2 * WGS84.a + WGS84.b) / 3
 _METRES_A_DEGREE = np.radians(_RADIUS)
 _CELLS_IN_A_BUFFER = 30  # by default, along its radius
-_USUAL_MOST_CELLS = 10_000_000
+_USUAL_MOST_PIXELS = 10_000_000
 _FEWEST_CELLS_ACROSS = 8  # of a region smaller than that
 _CELLS_AT_ONCE = 1_000_000
 
@@ -45,16 +44,16 @@ def default_cell(shapes: Shapes, layers: Sequence[Buffers]) -> float:
     """A round number of metres: fine against the smallest buffer, if the map's size allows."""
     fine = min(layer.metres for layer in layers) / _CELLS_IN_A_BUFFER
     area = _spans(shapely.get_parts(shapes)).prod(axis=1).sum()
-    return float(f"{max(fine, np.sqrt(area / _USUAL_MOST_CELLS)):.2g}")
+    return float(f"{max(fine, np.sqrt(area / _USUAL_MOST_PIXELS)):.2g}")
 
 
 def covered_shares(shapes: Shapes, layers: Sequence[Buffers], cell: float) -> Floats:
     """[layer, region]. A region that is a point is covered wholly or not at all."""
     parts, owners = shapely.get_parts(shapes, return_index=True)
     counts = np.maximum(np.ceil(_spans(parts) / cell), _FEWEST_CELLS_ACROSS)
-    if (total := counts.prod(axis=1).sum()) > MOST_CELLS:
+    if (total := counts.prod(axis=1).sum()) > MOST_PIXELS:
         raise InputError(
-            f"cell: {cell:g} metres make {total:.3g} cells, and the limit is {MOST_CELLS:,}. "
+            f"cell: {cell:g} metres make {total:.3g} cells, and the limit is {MOST_PIXELS:,}. "
             "Use a larger cell."
         )
     covered, whole = np.zeros((len(layers), len(shapes))), np.zeros(len(shapes))

@@ -12,12 +12,14 @@ from epicordon.errors import Faults, InputError, listed, quoted
 from epicordon.geography.regions import Regions, refuse_too_many_regions
 from epicordon.inputs.layers import Layer
 from epicordon.inputs.names import find_name, fold, tidy, tidy_id
-from epicordon.inputs.table import Key, Table
+from epicordon.inputs.table import Headers, Table
 
 _CELLS_TRIED = 500
 
 
-def table_regions(table: Table, key: Key, label: str | None, renamed: Mapping[str, str]) -> Regions:
+def table_regions(
+    table: Table, key: Headers, label: str | None, renamed: Mapping[str, str]
+) -> Regions:
     """A region for each row, with every column of numbers."""
     refuse_too_many_regions(len(table), table.name)
     ids = tuple(map(tidy_id, table.texts(key)))
@@ -122,7 +124,7 @@ def _only(regions: Regions, kept: Flags) -> Regions:
     )
 
 
-def joined(regions: Regions, layer: Layer, key: Key | None) -> Regions:
+def joined_to_shapes(regions: Regions, layer: Layer, key: Headers | None) -> Regions:
     """Regions with the shapes whose ids match theirs. Several shapes for one region are merged."""
     import shapely
 

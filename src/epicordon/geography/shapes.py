@@ -5,15 +5,12 @@ from typing import Any
 import numpy as np
 import pyproj
 import shapely
-from numpy.typing import NDArray
 from shapely.affinity import translate
 
-from epicordon.arrays import Floats, Ints
+from epicordon.arrays import Floats, Ints, Shapes
 from epicordon.errors import InputError, quoted
 from epicordon.geography.earth import in_space, on_ground
 from epicordon.inputs.layers import Layer
-
-Shapes = NDArray[np.object_]  # Shapely geometries
 
 LONGITUDE_LATITUDE = "EPSG:4326"
 

@@ -11,7 +11,7 @@ import pyarrow.compute as pc
 from epicordon.arrays import Flags, Ints
 from epicordon.errors import InputError, quoted
 from epicordon.inputs.names import fold, tidy, words
-from epicordon.inputs.numbers import is_no_data, is_number
+from epicordon.inputs.numbers import is_no_data, numeric_cells
 from epicordon.inputs.options import TableOptions
 
 YEAR = re.compile(r"(19|20)\d\d")
@@ -38,7 +38,7 @@ class _Rows:
         shape = (len(columns), len(positions))
         self.cells = np.asarray(cells, dtype=object).reshape(shape).T  # [row, column]
         self.filled: Flags = self.cells != ""
-        self.numeric: Flags = is_number(cells).reshape(shape).T
+        self.numeric: Flags = numeric_cells(cells).reshape(shape).T
         self.worded: Flags = ~self.numeric & ~is_no_data(cells).reshape(shape).T
         self.number_columns: Flags = self.numeric.sum(axis=0) > self.worded.sum(axis=0)
 
@@ -97,7 +97,7 @@ def _without_repeated_header(
     again = body
     for column in columns[:_COLUMNS_COMPARED]:
         again = again[np.asarray(pc.equal(column.take(again), column[header]), dtype=bool)]
-    if not len(again) or is_number(columns[-1][header : header + 1]).any():
+    if not len(again) or numeric_cells(columns[-1][header : header + 1]).any():
         return body
     notes.append(f"{name}: skipped the header where it is repeated, from row {again[0] + 1}.")
     return np.setdiff1d(body, again)

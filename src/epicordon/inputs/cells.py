@@ -13,7 +13,7 @@ from epicordon.errors import InputError, listed, quoted
 from epicordon.inputs import sheets
 from epicordon.inputs.body import find_body
 from epicordon.inputs.decoding import decode
-from epicordon.inputs.delimited import split
+from epicordon.inputs.delimited import split_cells
 from epicordon.inputs.files import gunzip, locate, read_bytes, unzip
 from epicordon.inputs.options import TableOptions
 from epicordon.inputs.spreadsheet import restore
@@ -68,7 +68,7 @@ def file_cells(
     else:
         _refuse_other_formats(content, name)
         text = decode(content, options.encoding, name, notes)
-        columns, separator = split(text, options.separator, name)
+        columns, separator = split_cells(text, options.separator, name)
         if options.separator is None and separator in _SEPARATOR_NAMES:
             notes.append(f'{name}: split at {_SEPARATOR_NAMES[separator]} (override: "separator").')
     header, body = find_body(columns, options, expect, name, notes)

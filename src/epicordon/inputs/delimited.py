@@ -22,7 +22,7 @@ _SAMPLE_CHARACTERS = 2_000_000
 _DECLARATION = re.compile(r'"?sep=([\t !#-~])"?[,;]*(?=\n)', re.IGNORECASE)
 
 
-def split(text: str, separator: str | None, name: str) -> tuple[list[pa.Array], str]:
+def split_cells(text: str, separator: str | None, name: str) -> tuple[list[pa.Array], str]:
     """Every line's cells, by column, with titles and blank lines in place; and the separator."""
     if declared := _DECLARATION.match(text):  # Excel's own first line
         separator, text = separator or declared[1], text[declared.end() :]

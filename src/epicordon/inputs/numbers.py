@@ -35,7 +35,7 @@ def is_no_data(cells: pa.Array) -> Flags:
     return np.asarray(pc.is_in(pc.utf8_lower(cells), pa.array(_NO_DATA)), dtype=bool)
 
 
-def is_number(cells: pa.Array) -> Flags:
+def numeric_cells(cells: pa.Array) -> Flags:
     """Which cells are numbers under either decimal mark."""
     return matching(cells, f"{_pattern('.')}|{_pattern(',')}")
 
@@ -63,7 +63,7 @@ def votes(cells: pa.Array) -> tuple[dict[str, int], Flags]:
 
 def agreed_votes(columns: list[pa.Array]) -> dict[str, int]:
     """The votes of those columns that hold numbers, unless they contradict each other."""
-    numeric = [cells for cells in columns if (is_number(cells) | is_no_data(cells)).all()]
+    numeric = [cells for cells in columns if (numeric_cells(cells) | is_no_data(cells)).all()]
     found = votes(pa.concat_arrays(numeric))[0] if numeric else {}
     return {} if all(found.values()) else found
 

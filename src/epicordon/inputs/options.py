@@ -14,7 +14,7 @@ def _not_true_or_false(value: object) -> object:
 
 def _as_text(value: object) -> object:
     """Ids and headers are text, but people write `2018` without quotes."""
-    return str(value) if isinstance(value, int) and not isinstance(value, bool) else value
+    return str(value) if isinstance(value, int | float) and not isinstance(value, bool) else value
 
 
 def _as_texts(value: object) -> object:
@@ -35,7 +35,7 @@ Text = Annotated[str, BeforeValidator(_as_text)]
 # One text or several. Several column names make one key, such as a state and a county.
 Texts = Annotated[tuple[Text, ...], BeforeValidator(_as_texts), Field(min_length=1)]
 # A path, or a DataFrame, GeoDataFrame, array or sparse matrix.
-Source = Annotated[Any, BeforeValidator(_as_source)]
+FileOrData = Annotated[Any, BeforeValidator(_as_source)]
 RowNumber = Annotated[Whole, Field(ge=1, le=10**12)]
 
 
@@ -55,7 +55,7 @@ class Section(BaseModel):
 class TableOptions(Section):
     """A table and how to read it. A key that is left out is worked out from the file."""
 
-    file: Source = None
+    file: FileOrData = None
     encoding: str | None = None
     separator: Annotated[str, Field(pattern=r"^[\t !#-~]$")] | None = None
     decimal: Literal[".", ","] | None = None

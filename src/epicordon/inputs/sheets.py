@@ -36,7 +36,7 @@ def cell_text(value: object) -> str:
     return str(value)
 
 
-def as_text(cells: pa.Array) -> pa.Array:
+def text_column(cells: pa.Array) -> pa.Array:
     """A column of text or of numbers, as text."""
     if pa.types.is_string(cells.type):
         return cells

@@ -21,10 +21,10 @@ from epicordon.inputs.cells import Cells, read_cells
 from epicordon.inputs.matching import match_ids
 from epicordon.inputs.names import IdIndex, find_name, fold
 from epicordon.inputs.options import TableOptions
-from epicordon.inputs.sheets import as_text
+from epicordon.inputs.sheets import text_column
 from epicordon.inputs.spreadsheet import restore
 
-Key = str | Sequence[str]  # a column, or several that make one id
+Headers = str | Sequence[str]  # a column, or several that make one id
 
 _MOST_ROWS_NAMED = 5
 _CELLS_SEEN = 2_000
@@ -111,10 +111,10 @@ class Table:
         """The cells as they were read, in a DataFrame."""
         return pd.DataFrame({header: cells.to_pandas() for header, cells in self.cells.items()})
 
-    def distinct(self, key: Key) -> tuple[list[str], Ints]:
+    def distinct(self, key: Headers) -> tuple[list[str], Ints]:
         """The different texts under `key`, in order of appearance, and which one each row has."""
         first, *others = [key] if isinstance(key, str) else key
-        encoded = as_text(self.cells[self.column(first)]).dictionary_encode()
+        encoded = text_column(self.cells[self.column(first)]).dictionary_encode()
         texts = [restore(text) for text in encoded.dictionary.to_pylist()]
         codes = np.asarray(encoded.indices, dtype=np.int64)
         if not others:
@@ -124,19 +124,21 @@ class Table:
         parts = ((texts[pair // len(rest)], rest[pair % len(rest)]) for pair in pairs)
         return [", ".join(filter(None, part)) for part in parts], codes
 
-    def texts(self, key: Key) -> NDArray[np.object_]:
+    def texts(self, key: Headers) -> NDArray[np.object_]:
         """Each row's text. The parts of a key are joined by commas: "Ontario, Canada"."""
         texts, codes = self.distinct(key)
         return np.array(texts, dtype=object)[codes]
 
-    def match(self, key: Key, index: IdIndex, amounts: Floats | None = None) -> Ints:
+    def match(self, key: Headers, index: IdIndex, amounts: Floats | None = None) -> Ints:
         """Each row's region, or -1 where the user chose to ignore ids that match none.
 
         `amounts` are the people or trips in each row, to say what share of them that loses.
         """
         return np.asarray(self.match_together([key], index, amounts)[0])
 
-    def match_together(self, keys: Sequence[Key], index: IdIndex, amounts: Floats | None) -> Ints:
+    def match_together(
+        self, keys: Sequence[Headers], index: IdIndex, amounts: Floats | None
+    ) -> Ints:
         """Like `match`, for rows that name several regions, as links do: [key, row]."""
         known: dict[str, int] = {}
         codes = np.empty((len(keys), len(self)), dtype=np.int64)
@@ -160,7 +162,7 @@ class Table:
             values = np.array(cells, dtype=float)
         wrong = ~np.isfinite(values)
         if wrong.any():
-            cells = as_text(cells)
+            cells = text_column(cells)
             empty = numbers.is_no_data(cells)
             self.refuse(wrong & ~empty, header, "is not a finite number. Correct the cell.")
             if not blanks:
@@ -173,7 +175,7 @@ class Table:
         if not len(positions):
             return
         shown = positions[:_MOST_ROWS_NAMED]
-        texts = as_text(self.cells[header].take(shown)).to_pylist()
+        texts = text_column(self.cells[header].take(shown)).to_pylist()
         faults = [
             f"{self.place(position)}: {quoted(text.removesuffix('e0')) if text else 'the blank'} "
             f"in column {quoted(header)} {fault}"
@@ -186,7 +188,7 @@ class Table:
     def holds_dates(self, column: str) -> bool:
         """Whether a column of times has dates rather than day numbers."""
         header = self.column(column)
-        first = as_text(self.cells[header][:_MOST_ROWS_NAMED]).to_pylist()
+        first = text_column(self.cells[header][:_MOST_ROWS_NAMED]).to_pylist()
         return any(map(dates.readings, first)) or dates.are_excel_dates(header, first)
 
     def days(self, column: str, start: datetime.date | None, first_day: float = 0.0) -> Floats:

@@ -19,14 +19,14 @@ from epicordon.scenario.scenario import Scenario
 from epicordon.symbolic.graph import ZERO, Node, add_up, operate, total
 
 # For each control, its constant and then a coefficient for each term: [1 + term, period, entry].
-Rule = Mapping[str, Floats]
+Coefficients = Mapping[str, Floats]
 
 # These start the names of a rule's inputs and outputs.
 COEFFICIENTS, TERMS = "rule:", "term:"
 
 
 @dataclass(frozen=True)
-class Term:
+class Signal:
     """Something that a rule reads: a sum of compartments, here or elsewhere."""
 
     text: str  # in the expression language
@@ -47,19 +47,19 @@ def term_output(control: str, index: int) -> str:
     return f"{TERMS}{control}:{index}"
 
 
-def terms_of(scenario: Scenario, control: Control) -> list[Term]:
+def terms_of(scenario: Scenario, control: Control) -> list[Signal]:
     """The region's own counts and its neighbours' infected; for a shared control, the totals."""
     model = scenario.model
     if control.per == "all":
-        return [Term(f"total({name})", (name,), _everywhere) for name in model.compartments]
-    own = [Term(name, (name,), lambda _, counts: counts) for name in model.compartments]
+        return [Signal(f"total({name})", (name,), _everywhere) for name in model.compartments]
+    own = [Signal(name, (name,), lambda _, counts: counts) for name in model.compartments]
     # With no `infected`, any compartment next door may matter.
     groups = [model.infected] if model.infected else [(name,) for name in model.compartments]
     reaches = list(_neighbours(scenario))
     if control.per == "link":
         reaches = [("source({})", lambda _, counts: at_source(str(control.network), counts))]
     return own + [
-        Term(text.replace("{}", " + ".join(group)), group, reach)
+        Signal(text.replace("{}", " + ".join(group)), group, reach)
         for text, reach in reaches
         for group in groups
     ]
@@ -98,7 +98,7 @@ def _wanted(formulation: Formulation, decisions: Decisions, part: Part) -> Node:
     return within + _rounding(line - low, width) - _rounding(high - line, width)
 
 
-def rule_inputs(scenario: Scenario, rule: Rule) -> dict[str, Floats]:
+def rule_inputs(scenario: Scenario, rule: Coefficients) -> dict[str, Floats]:
     """What a kernel of the `feedback` policy needs. A control that the rule leaves out is off."""
     inputs = {
         names.allowed(name): np.zeros((1, 1)) for name in scenario.controls if name not in rule

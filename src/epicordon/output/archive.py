@@ -48,7 +48,7 @@ def read_archive(path: Path) -> tuple[dict[str, Any], dict[str, xr.Dataset]]:
     except OSError as error:
         raise InputError(f"{path}: cannot be read ({error.strerror}).") from error
     if not _is_intact(content):
-        raise damaged(path)
+        raise damaged_result(path)
     try:
         opened = xr.open_groups(io.BytesIO(content), engine="h5netcdf", decode_timedelta=False)
         root = opened.pop("/")
@@ -63,10 +63,10 @@ def read_archive(path: Path) -> tuple[dict[str, Any], dict[str, xr.Dataset]]:
         raise
     # HDF5 and the two libraries above it raise errors of every kind on a damaged file.
     except Exception as error:
-        raise damaged(path) from error
+        raise damaged_result(path) from error
 
 
-def damaged(path: Path) -> InputError:
+def damaged_result(path: Path) -> InputError:
     return InputError(
         f"{path}: this file is damaged, or is not an epicordon result. Copy it again from where "
         "it came, or run the scenario again."
@@ -86,7 +86,7 @@ def _is_intact(content: bytes) -> bool:
 
 def _check_format(path: Path, found: Any) -> None:
     if found is None:
-        raise damaged(path)
+        raise damaged_result(path)
     if found > FORMAT:
         raise InputError(
             f"{path}: this result has format {found}, and epicordon {__version__} reads up to "

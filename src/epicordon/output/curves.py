@@ -11,7 +11,7 @@ import xarray as xr
 from epicordon.arrays import Floats
 from epicordon.output.blocks import Band, Chart, Line, for_region
 from epicordon.output.labelling import link_names
-from epicordon.output.quantities import NO_CONTROL, PLAN, Quantity, held
+from epicordon.output.quantities import NO_CONTROL, PLAN, Quantity, to_last_day
 from epicordon.output.totals import ControlSchedule, schedules, triggered
 from epicordon.symbolic.evaluate import evaluate_expression
 from epicordon.symbolic.syntax import COMPARISONS, Expression, Term
@@ -39,7 +39,7 @@ def _count_chart(result: Result, quantity: Quantity, plans: list[ControlSchedule
     days = result.states["day"].values
     if quantity.name not in result.scenario.model.compartments:
         # Its last row only repeats the last step, and must not look like a levelling off.
-        days = held(days[:-1])
+        days = to_last_day(days[:-1])
     name = PLAN if plans else NO_CONTROL
     series: list[Line | Band] = [Line(name, days, quantity.values)]
     series += _bands(result, quantity.name, name, "")
@@ -58,7 +58,7 @@ def _control_chart(result: Result, quantity: Quantity, plan: ControlSchedule) ->
     days = result.states["day"].values
     if plan.sources is not None and len(plan.sources) <= _MOST_LINK_LINES:
         names = link_names(result.scenario.regions, plan.sources, plan.regions)
-        values = held(plan.values)
+        values = to_last_day(plan.values)
         lines = [Line(name, days, values[:, link], "steps") for link, name in enumerate(names)]
         return Chart(quantity.title, "share of travel stopped", lines, keyed=True)
     series = [Line(PLAN, days, quantity.values, "steps", quantity.whole)]

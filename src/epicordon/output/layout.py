@@ -10,10 +10,10 @@ from scipy.sparse import coo_array
 from scipy.sparse.csgraph import shortest_path
 from scipy.spatial import KDTree
 
-from epicordon.arrays import Floats, Ints
+from epicordon.arrays import Floats, Ints, Shapes
 from epicordon.geography.network import Network
 from epicordon.geography.regions import Regions
-from epicordon.output.projection import Shapes, flattened
+from epicordon.output.projection import flattened
 
 SIZE = 1000.0  # of the longer side
 
@@ -63,7 +63,7 @@ class Layout:
         return np.stack([start + clear * (bend - start), bend, end + clear * (bend - end)], axis=1)
 
 
-def lay_out(regions: Regions, networks: Iterable[Network]) -> Layout:
+def arrange(regions: Regions, networks: Iterable[Network]) -> Layout:
     each, no_frames = np.arange(len(regions)), np.empty((0, 4))
     if regions.shapes is not None or regions.centres is not None:
         places = (

@@ -1,16 +1,11 @@
 """Flatten longitudes and latitudes, and bring far-flung parts in as insets."""
 
-from typing import Any
-
 import numpy as np
 import shapely
-from numpy.typing import NDArray
 from pyproj import Proj
 from scipy import ndimage
 
-from epicordon.arrays import Flags, Floats, Ints
-
-Shapes = NDArray[Any]  # of Shapely geometries
+from epicordon.arrays import Flags, Floats, Ints, Shapes
 
 _GAP = 0.06  # of the size of the map's core: a wider stretch of nothing parts two pieces of land
 _NEAR = 0.2  # of the mainland's size: islands within this margin stay where they are

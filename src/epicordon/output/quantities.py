@@ -87,8 +87,8 @@ def quantities(result: Result) -> dict[str, Quantity]:
             "New infections",
             f"{unit} a day",
             "disease",
-            held(new) / step,
-            None if unchecked is None else held(unchecked) / step,
+            to_last_day(new) / step,
+            None if unchecked is None else to_last_day(unchecked) / step,
         )
     for plan in plans:
         found[plan.name] = _control(result, plan)
@@ -109,7 +109,7 @@ def _title(model: Model, compartment: str) -> str:
 
 def _control(result: Result, plan: ControlSchedule) -> Quantity:
     """Its whole is the mean over the regions where it may act, weighted by their people."""
-    values, where = held(plan.by_region), np.unique(plan.regions)
+    values, where = to_last_day(plan.by_region), np.unique(plan.regions)
     people = residents(result)[where]
     weights = people if people.sum() > 0 else np.ones(len(where))
     whole = values[:, where] @ (weights / weights.sum())
@@ -128,7 +128,7 @@ def pick(known: dict[str, Quantity], name: str | None) -> Quantity:
     return known[name]
 
 
-def held(by_step: Floats) -> Floats:
+def to_last_day(by_step: Floats) -> Floats:
     """[step, ...] as [day, ...], with the last step's value repeated on the last day."""
     return np.concatenate([by_step, by_step[-1:]])
 
@@ -180,7 +180,7 @@ def restrictions(result: Result, schedule: ControlSchedule) -> Restrictions | No
     return Restrictions(
         network.sources[shown],
         network.targets[shown],
-        held(values[:, columns[top]]),
+        to_last_day(values[:, columns[top]]),
         max(0, restricted - len(top)),
     )
 

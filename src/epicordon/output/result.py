@@ -13,7 +13,7 @@ import numpy as np
 import xarray as xr
 
 from epicordon.errors import InputError, suggest
-from epicordon.output.archive import damaged, read_archive
+from epicordon.output.archive import damaged_result, read_archive
 from epicordon.output.folder import ARCHIVE, recover
 from epicordon.output.labelling import labelled
 from epicordon.output.saving import STORED_SCENARIO, save_result
@@ -159,7 +159,7 @@ def open_result(path: str | PathLike[str]) -> Result:
         )
     summary, groups = read_archive(archive)
     if STORED_SCENARIO not in groups or not {"status", "objective"} <= summary.keys():
-        raise damaged(archive)
+        raise damaged_result(archive)
     groups = {name: opened_in(archive.parent, group) for name, group in groups.items()}
     return Result(from_stored(groups.pop(STORED_SCENARIO)), summary, groups)
 

@@ -13,7 +13,7 @@ from epicordon.output.figures.style import number_format, panels
 from epicordon.output.quantities import quantities
 from epicordon.output.result import Result
 from epicordon.output.totals import counts, schedules
-from epicordon.studies.runs import Runs
+from epicordon.studies.runs import Variants
 from epicordon.words import number
 
 NO_CONTROL, STUDIES_METHOD, BEST = "no control", "the study's method", "the best plan"
@@ -104,7 +104,7 @@ def key(figure: Figure, axes: Sequence[Axes]) -> Figure:
     return figure
 
 
-def missed_plan(runs: Runs, variant: str | None = None) -> Figure:
+def missed_plan(runs: Variants, variant: str | None = None) -> Figure:
     """The study's method beside the plan that minimises the same objective."""
     swept, best = runs.swept(variant), runs.best(variant)
     results = {NO_CONTROL: runs.no_control(variant), STUDIES_METHOD: swept, BEST: best}

@@ -5,7 +5,7 @@ from outbreaks import BETA, GAMMA, SHARE, TOWNS, cases, fit, outbreak, said, sce
 from epicordon.analyses.fitting import estimates, spread
 from epicordon.analyses.fitting.evidence import Evidence
 from epicordon.analyses.fitting.penalties import Penalty
-from epicordon.analyses.fitting.search import search
+from epicordon.analyses.fitting.search import most_likely
 from epicordon.analyses.fitting.unknowns import Unknowns
 from epicordon.scenario.fitting.reports import gather_reports
 
@@ -25,7 +25,7 @@ def noisy(error, seed=0, **changes):
 def intervals(given):
     """What `fit` puts in its summary, without the draws and the forecast."""
     evidence = Evidence(given, gather_reports(given), {}, 42)
-    return estimates.parameters(evidence, spread.spread_at(evidence, search(evidence)[0].x))
+    return estimates.parameters(evidence, spread.spread_at(evidence, most_likely(evidence)[0].x))
 
 
 @pytest.mark.parametrize("error", NOISES)

@@ -21,7 +21,7 @@ from reference import run
 import epicordon as ec
 from epicordon.analyses.fitting import misfit
 from epicordon.analyses.fitting.evidence import Evidence
-from epicordon.analyses.fitting.search import search
+from epicordon.analyses.fitting.search import most_likely
 from epicordon.scenario.fitting.reports import gather_reports
 
 TRUTH = pytest.approx({"beta": BETA, "gamma": GAMMA}, rel=1e-3)
@@ -89,7 +89,7 @@ def test_italy_s_weekly_rates_by_province_take_under_three_thousand_gradients(da
     }
     italy = load_case("italy").changed(set=autumn)
     evidence = Evidence(italy, gather_reports(italy), {}, 122)
-    best, *_ = search(evidence)
+    best, *_ = most_likely(evidence)
     assert best.converged
     assert evidence.monitor.gradients < 3_000
     assert evidence.run(best.x).sum() == pytest.approx(evidence.reported[0].sum(), rel=0.05)
@@ -141,7 +141,7 @@ def test_the_gradient_is_the_slope_of_the_misfit():
     changes = {"fit.beta": smoothed, "observed.cases.error": "negative-binomial"}
     given = _two_series(**changes, **{"parameters.beta": 0.6})
     evidence = Evidence(given, gather_reports(given), {}, 42)
-    function = misfit.Misfit(evidence, evidence.errors)
+    function = misfit.FullMisfit(evidence, evidence.errors)
     x, direction = np.random.default_rng(1).normal(0, 0.1, (2, evidence.unknowns.size))
     x += evidence.unknowns.first
     ahead, behind = (function.value(x + step * direction) for step in (1e-5, -1e-5))

@@ -9,7 +9,7 @@ from matplotlib import pyplot
 import epicordon as ec
 from epicordon.studies.catalogue import find_demo
 from epicordon.studies.el_kihal_2023_noisy.figures import figures
-from epicordon.studies.runs import Runs
+from epicordon.studies.runs import Variants
 
 FEW = {"uncertainty.paths": 32, "uncertainty.training_paths": 64}
 OPEN = {"controls.close.max": 0}
@@ -62,7 +62,7 @@ def test_the_demo_is_the_reference_model():
 def test_the_demo_draws_each_figure_at_each_waning_rate_with_bands():
     brief = ec.load(find_demo("el-kihal-2023-noisy").file, set={"time.days": 1, "solver.starts": 1})
     drawn = {}
-    for name, figure in figures(Runs(brief)):
+    for name, figure in figures(Variants(brief)):
         drawn[name] = [len(ax.collections) for ax in figure.axes]
         pyplot.close(figure)
     assert drawn == {f"figure-{number}": [3] * 9 for number in ("1", "2", "3", "4a", "4b")}

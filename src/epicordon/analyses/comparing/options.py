@@ -14,13 +14,13 @@ from epicordon.analyses.running.assembly import extended
 from epicordon.model.decisions import Schedule
 from epicordon.output.result import Result
 
-Kind = Literal["plan", "baseline", "rule", "local sweep", "variant", "given"]
+OptionKind = Literal["plan", "baseline", "rule", "local sweep", "variant", "given"]
 
 
 @dataclass(frozen=True, eq=False)
 class Option:
     name: str
-    kind: Kind
+    kind: OptionKind
     score: Score
     schedule: Schedule | None = None  # if a search of the same scenario could start from it
 

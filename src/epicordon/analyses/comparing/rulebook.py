@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from epicordon.analyses.comparing.steady import Rank, best_levels
+from epicordon.analyses.comparing.steady import Merit, best_levels
 from epicordon.analyses.limits.usage import usages
 from epicordon.analyses.running.faults import went_wrong
 from epicordon.analyses.running.replay import Replayer, apply_schedule
@@ -91,7 +91,7 @@ class RuleBook:
         for rule in self._sharing:
             yield Recipe(rule.name, rule, {**top, **others}, _described(others))
 
-    def _rank(self, levels: Levels, rival: Rank) -> Rank:
+    def _rank(self, levels: Levels, rival: Merit) -> Merit:
         self._run(MOST, levels)
         if went_wrong(self._kernel):
             return math.inf, math.inf

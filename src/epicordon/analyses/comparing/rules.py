@@ -99,14 +99,14 @@ def _over_paths(
     """A rule reacts to each of the paths on which the plan was scored."""
     from epicordon.analyses.uncertain import results, scoring
 
-    baseline = scoring.score(scenario, executor=executor, whole_people=whole_people)
+    baseline = scoring.score_paths(scenario, executor=executor, whole_people=whole_people)
 
     def follow(recipe: Recipe | None) -> Result:
         scored = baseline
         if recipe:
             chosen = book.policy.inputs(recipe.rule, recipe.levels)
             inputs = {name: np.array(value) for name, value in chosen.items()}
-            scored = scoring.score(
+            scored = scoring.score_paths(
                 scenario,
                 policy=book.policy,
                 inputs=inputs,

@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterable
 from epicordon.model.simple_rules import Levels
 
 # How far the limits are passed, and then the objective.
-Rank = tuple[float, float]
+Merit = tuple[float, float]
 
 _FIRST_STRIDE = 0.25
 # The objective is flat near its least, so where runs are dear a coarse level loses little.
@@ -14,7 +14,7 @@ _LAST_STRIDE, _LAST_COARSE_STRIDE = 2.0**-7, 2.0**-4
 
 
 def best_levels(
-    controls: Iterable[str], rank: Callable[[Levels, Rank], Rank], *, coarse: bool
+    controls: Iterable[str], rank: Callable[[Levels, Merit], Merit], *, coarse: bool
 ) -> Levels:
     """A compass search. `rank` is also given the best so far, to save work on what cannot win.
 

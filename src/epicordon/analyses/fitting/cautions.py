@@ -8,7 +8,7 @@ import numpy as np
 
 from epicordon.analyses.fitting.evidence import Evidence
 from epicordon.analyses.fitting.spread import Spread
-from epicordon.analyses.fitting.unknowns import Block
+from epicordon.analyses.fitting.unknowns import Stretch
 from epicordon.arrays import Flags
 from epicordon.errors import quoted
 from epicordon.solvers.monitor import Outcome
@@ -123,7 +123,7 @@ def _on_rivals(evidence: Evidence, spread: Spread, outcomes: Sequence[Outcome]) 
             return
 
 
-def _which(evidence: Evidence, block: Block, chosen: Flags) -> str:
+def _which(evidence: Evidence, block: Stretch, chosen: Flags) -> str:
     """A fitted name, with the first of the chosen values and their number if it has several."""
     period, region = np.unravel_index(chosen.argmax(), block.guess.shape)
     scenario, words = evidence.scenario, quoted(block.name)

@@ -12,7 +12,7 @@ from epicordon.analyses.simulate import simulate
 from epicordon.errors import InputError
 from epicordon.output.result import Result
 from epicordon.output.totals import counts, residents, schedules
-from epicordon.scenario.fitting.periods import ROUNDING
+from epicordon.scenario.fitting.periods import SAME_DAY
 
 
 def with_changes(result: Result, last: Result | None) -> Result:
@@ -23,7 +23,7 @@ def with_changes(result: Result, last: Result | None) -> Result:
     today = scenario.horizon.first_day
     step = int(np.abs(old_days - today).argmin())
     changes: dict[str, Any] = {"since": old_days[0], "parameters": _parameters(result, last, step)}
-    if abs(old_days[step] - today) < ROUNDING and (infected := scenario.model.infected):
+    if abs(old_days[step] - today) < SAME_DAY and (infected := scenario.model.infected):
         changes["infected"] = {
             "before": counts(last.states, infected)[step].sum(),
             "after": counts(result.states, infected)[0].sum(),
@@ -57,7 +57,7 @@ def _last_plan(kept: Result, until: float) -> xr.Dataset:
     """By day and region; a control by link as its mean over the links into each region."""
     scenario = kept.scenario
     days = scenario.horizon.days[:-1]
-    shared = days < until - ROUNDING
+    shared = days < until - SAME_DAY
     plans = {plan.name: plan.by_region[shared] for plan in schedules(kept)}
     unused = np.zeros((shared.sum(), len(scenario.regions)))
     return xr.Dataset(

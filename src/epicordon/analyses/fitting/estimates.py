@@ -10,7 +10,7 @@ import numpy as np
 from epicordon.analyses.fitting.evidence import Evidence
 from epicordon.analyses.fitting.likelihoods import Likelihood
 from epicordon.analyses.fitting.spread import Spread
-from epicordon.analyses.fitting.unknowns import Block
+from epicordon.analyses.fitting.unknowns import Stretch
 from epicordon.arrays import Floats
 from epicordon.scenario.adjusting import Changes, as_setting
 from epicordon.scenario.fitting.periods import dating
@@ -83,11 +83,11 @@ def _by_weekday(reports: Reports, horizon: Horizon) -> dict[str, float]:
     return {calendar.day_name[day]: factors[(monday + day) % WEEK] for day in range(WEEK)}
 
 
-def _natural(block: Block, x: Floats, scenario: Scenario) -> Any:
+def _natural(block: Stretch, x: Floats, scenario: Scenario) -> Any:
     values = block.values(x)
     columns = values.T.tolist() if block.fitted.every else values[0].tolist()
     return dict(zip(scenario.regions.ids, columns, strict=True)) if block.by_region else columns[0]
 
 
-def _first_days(block: Block, horizon: Horizon) -> Floats:
+def _first_days(block: Stretch, horizon: Horizon) -> Floats:
     return horizon.days[np.arange(len(block.guess)) * (block.fitted.every or 0)]

@@ -12,7 +12,7 @@ from epicordon.analyses.fitting import estimates
 from epicordon.analyses.fitting.cautions import cautions
 from epicordon.analyses.fitting.evidence import Evidence
 from epicordon.analyses.fitting.forecast import outlook
-from epicordon.analyses.fitting.search import search
+from epicordon.analyses.fitting.search import most_likely
 from epicordon.analyses.fitting.spread import LEVEL, spread_at
 from epicordon.analyses.reproduction.numbers import with_reproduction
 from epicordon.analyses.running.assembly import assemble, extended
@@ -27,13 +27,13 @@ from epicordon.model.decisions import Schedule
 from epicordon.model.formulation import Formulation
 from epicordon.output.result import Result
 from epicordon.scenario.adjusting import Changes
-from epicordon.scenario.fitting.periods import ROUNDING, dating, steps_until
+from epicordon.scenario.fitting.periods import SAME_DAY, dating, steps_until
 from epicordon.scenario.fitting.reports import Reports, gather_reports
 from epicordon.scenario.keys.document import dotted, found_at
 from epicordon.scenario.scenario import Scenario, naming_file, require_scenario
 from epicordon.solvers.monitor import Iterate, Monitor, Outcome, Stop
 
-Progress = Callable[[Iterate], None]
+Listener = Callable[[Iterate], None]
 
 _MOST_ITERATIONS = 2_000
 _SWITCHES = ("trigger", "source_trigger", "release", "delay")
@@ -49,7 +49,7 @@ def fit(
     plan: PlanSource | None = None,
     *,
     analyse: bool = True,
-    progress: Progress | None = None,
+    progress: Listener | None = None,
 ) -> Result:
     """Find the most likely values of what `[fit]` names, given `[observed]`. Check `status`.
 
@@ -64,7 +64,7 @@ def fit(
     return extended(fit_to(scenario, done, analyse, progress), warnings=notes)
 
 
-def fit_to(scenario: Scenario, done: Schedule, analyse: bool, progress: Progress | None) -> Result:
+def fit_to(scenario: Scenario, done: Schedule, analyse: bool, progress: Listener | None) -> Result:
     with naming_file(scenario.source.name):
         require_sections(scenario)
         series = _series(scenario)
@@ -91,12 +91,12 @@ def fit_to(scenario: Scenario, done: Schedule, analyse: bool, progress: Progress
     return Result(with_dates_settled(scenario.changed(set=values)), run.summary, groups)
 
 
-def _searched(evidence: Evidence, progress: Progress | None) -> tuple[list[Outcome], Found]:
+def _searched(evidence: Evidence, progress: Listener | None) -> tuple[list[Outcome], Found]:
     solver = evidence.scenario.solver
     most = _MOST_ITERATIONS if solver.max_iterations is None else solver.max_iterations
     monitor = evidence.monitor = Monitor(solver.tolerance, most, solver.max_seconds, progress)
     seconds_compiling = evidence.predictor.kernel.seconds_compiling
-    outcomes = search(evidence)
+    outcomes = most_likely(evidence)
     best = outcomes[0]
     if best.stop is Stop.BAD_START:
         raise _unrunnable(evidence)
@@ -149,8 +149,8 @@ def _last_whole_step(scenario: Scenario, last_day: float) -> int:
     """The last step within the data from which a scenario could start: with dates, at midnight."""
     horizon = scenario.horizon
     elapsed = horizon.days - horizon.first_day
-    whole = (np.abs(elapsed - np.round(elapsed)) < ROUNDING) | (horizon.start is None)
-    return int(np.flatnonzero(whole & (horizon.days <= last_day + ROUNDING))[-1])
+    whole = (np.abs(elapsed - np.round(elapsed)) < SAME_DAY) | (horizon.start is None)
+    return int(np.flatnonzero(whole & (horizon.days <= last_day + SAME_DAY))[-1])
 
 
 def _unrunnable(evidence: Evidence) -> InputError:

@@ -15,7 +15,7 @@ from epicordon.analyses.fitting.predictor import Predictor
 from epicordon.analyses.fitting.spread import TAILS, Spread, draw
 from epicordon.arrays import Floats
 from epicordon.scenario.adjusting import other_days
-from epicordon.scenario.fitting.periods import ROUNDING, Rows, steps_until
+from epicordon.scenario.fitting.periods import SAME_DAY, TimedRows, steps_until
 from epicordon.scenario.fitting.reports import Reports
 from epicordon.scenario.values.series import EVERY_REGION
 
@@ -96,9 +96,9 @@ def _row_by_row(reports: Reports, end: float, regions: int) -> Reports:
     lengths = np.ones(len(rows)) if level else rows.closes - rows.opens
     values = reports.values[report] * (lengths / np.bincount(report, lengths)[report])
     places = [EVERY_REGION] if rows.regions[0] == EVERY_REGION else np.arange(regions)
-    ahead = np.arange(rows.closes.max() + spacing, end + ROUNDING, spacing)
+    ahead = np.arange(rows.closes.max() + spacing, end + SAME_DAY, spacing)
     closes = np.tile(ahead, len(places))
-    every = Rows(
+    every = TimedRows(
         np.append(rows.regions, np.repeat(places, len(ahead))),
         np.append(rows.opens, closes - (0.0 if level else spacing)),
         np.append(rows.closes, closes),

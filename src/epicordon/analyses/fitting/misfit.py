@@ -18,7 +18,7 @@ from epicordon.solvers.box import Box
 from epicordon.solvers.gauss_newton import Information
 
 
-class Misfit:
+class FullMisfit:
     """Over all the unknowns, with one kind of error for each series."""
 
     def __init__(self, evidence: Evidence, errors: Sequence[Errors]) -> None:
@@ -64,7 +64,7 @@ class Shifted:
     """A misfit over one number for each fitted name, which shifts all of its first guess."""
 
     def __init__(self, evidence: Evidence, errors: Sequence[Errors]) -> None:
-        self._evidence, self._misfit = evidence, Misfit(evidence, errors)
+        self._evidence, self._misfit = evidence, FullMisfit(evidence, errors)
         unknowns = evidence.unknowns
         self._owner = unknowns.owner
         self._starts = [block.offset for block in unknowns.blocks]

@@ -10,13 +10,13 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.linalg import LinearOperator, aslinearoperator
 
-from epicordon.analyses.fitting.unknowns import Block, Unknowns
+from epicordon.analyses.fitting.unknowns import Stretch, Unknowns
 from epicordon.arrays import Floats
 from epicordon.scenario.scenario import Scenario
 
 
 @dataclass(frozen=True, eq=False)
-class Term:
+class Prior:
     """`matrix @ x - centre` should be like standard normal draws."""
 
     matrix: sparse.csr_array | LinearOperator
@@ -26,7 +26,7 @@ class Term:
 
 @dataclass(frozen=True, eq=False)
 class Penalty:
-    terms: list[Term]
+    terms: list[Prior]
     size: int
 
     @classmethod
@@ -56,7 +56,7 @@ class Penalty:
         return sum((term.local for term in self.terms), sparse.csr_array((self.size, self.size)))
 
 
-def _terms(block: Block, scenario: Scenario, size: int) -> Iterator[Term]:
+def _terms(block: Stretch, scenario: Scenario, size: int) -> Iterator[Prior]:
     settings, (periods, regions) = block.fitted.settings, block.guess.shape
     own = sparse.eye_array(block.guess.size, size, k=block.offset, format="csr")
     # A spread is relative on a logarithmic scale, and in the value's own units otherwise.
@@ -68,16 +68,16 @@ def _terms(block: Block, scenario: Scenario, size: int) -> Iterator[Term]:
         )
         weight = unit / settings.prior_sd
         centres = weight * np.broadcast_to(centre, block.guess.shape).ravel()
-        yield Term(weight * own, weight**2 * own.T @ own, centres)
+        yield Prior(weight * own, weight**2 * own.T @ own, centres)
     if settings.change_sd and periods > 1:
         changes = unit / settings.change_sd * (own[regions:] - own[:-regions])
-        yield Term(
+        yield Prior(
             _freeing_the_mean(periods - 1, regions) @ aslinearoperator(changes), changes.T @ changes
         )
     if settings.neighbour_sd and regions > 1:
         contrast = sparse.kron(sparse.eye_array(periods), _contrast(settings.neighbours, scenario))
         contrast = (unit / settings.neighbour_sd * contrast @ own).tocsr()
-        yield Term(contrast, sparse.diags_array(contrast.power(2).sum(axis=0)))
+        yield Prior(contrast, sparse.diags_array(contrast.power(2).sum(axis=0)))
 
 
 def _freeing_the_mean(periods: int, regions: int) -> LinearOperator:

@@ -13,7 +13,7 @@ import numpy as np
 import pandas as pd
 
 from epicordon.analyses.fitting.changes import with_changes
-from epicordon.analyses.fitting.fit import Progress, fit_to, require_sections, with_dates_settled
+from epicordon.analyses.fitting.fit import Listener, fit_to, require_sections, with_dates_settled
 from epicordon.analyses.plan import plan as find_plan
 from epicordon.analyses.running.assembly import extended
 from epicordon.analyses.running.schedules import PlanSource, read_schedule
@@ -24,7 +24,7 @@ from epicordon.model.decisions import Schedule
 from epicordon.output.onward import UNCERTAIN, onward_scenario
 from epicordon.output.result import Result, open_result
 from epicordon.scenario.adjusting import other_days
-from epicordon.scenario.fitting.periods import ROUNDING, steps_until, timed_rows
+from epicordon.scenario.fitting.periods import SAME_DAY, steps_until, timed_rows
 from epicordon.scenario.keys.document import dotted
 from epicordon.scenario.saving.storage import from_stored, to_stored
 from epicordon.scenario.scenario import Scenario
@@ -43,7 +43,7 @@ def replan(
     days: float | None = None,
     set: Mapping[str, Any] | None = None,
     analyse: bool = True,
-    progress: Progress | None = None,
+    progress: Listener | None = None,
     executor: Executor | None = None,
 ) -> Result:
     """Fit again, move the horizon to the last observed day, and plan from there.
@@ -57,7 +57,7 @@ def replan(
     last = last if isinstance(last, Result) else open_result(last)
     origin, today = _up_to_date(_origin(last, counts, set))
     planned = last.summary["command"] != "fit"
-    if planned and today <= last.scenario.horizon.first_day + ROUNDING:
+    if planned and today <= last.scenario.horizon.first_day + SAME_DAY:
         raise InputError(
             f"The counts end on day {today:g}, so there are none since the last plan began. "
             "Add the new rows to the observed file, or give a newer one with --counts."
@@ -127,7 +127,7 @@ def _what_was_done(
     last: Result, done: PlanSource | None, origin: Scenario, today: float, notes: list[str]
 ) -> Schedule:
     """The stored past, then `done` or the last plan; and after today, the last plan."""
-    days = origin.horizon.days[:-1, None] + ROUNDING
+    days = origin.horizon.days[:-1, None] + SAME_DAY
     since = last.summary.get("last_observed_day", last.scenario.horizon.first_day)
     planned = known = read_schedule(last, origin)
     if "done" in last.groups:

@@ -8,7 +8,7 @@ import numpy as np
 
 from epicordon.analyses.fitting.evidence import Evidence
 from epicordon.analyses.fitting.likelihoods import rough
-from epicordon.analyses.fitting.misfit import Misfit, Shifted
+from epicordon.analyses.fitting.misfit import FullMisfit, Shifted
 from epicordon.arrays import Floats
 from epicordon.scenario.fitting.repairs import WEEK, as_factors, weekday_of
 from epicordon.scenario.fitting.reports import Reports
@@ -24,7 +24,7 @@ _SAME_PLACE = 0.05
 _SAME_VALUE = 1e-6  # relative
 
 
-def search(evidence: Evidence) -> list[Outcome]:
+def most_likely(evidence: Evidence) -> list[Outcome]:
     """Where each start ended, the best first. Each outcome has the history of its last stage.
 
     The first stage fits one number for each name, on a forgiving scale, from several starts. The
@@ -32,7 +32,7 @@ def search(evidence: Evidence) -> list[Outcome]:
     """
     box, monitor = evidence.unknowns.box, evidence.monitor
     forgiving = [rough] * len(evidence.errors)
-    misfit, rough_misfit = Misfit(evidence, evidence.errors), Misfit(evidence, forgiving)
+    misfit, rough_misfit = FullMisfit(evidence, evidence.errors), FullMisfit(evidence, forgiving)
     shifted = Shifted(evidence, forgiving)
     starts = [shifted.expanded(shifts) for shifts in _basins(shifted, evidence)]
     if not evidence.few and evidence.scenario.solver.starts is None:
@@ -56,7 +56,7 @@ def search(evidence: Evidence) -> list[Outcome]:
     return sorted(outcomes, key=lambda each: (max(each.value, as_good), not each.converged))
 
 
-def _settle_weekdays(evidence: Evidence, misfit: Misfit, x: Floats) -> Floats:
+def _settle_weekdays(evidence: Evidence, misfit: FullMisfit, x: Floats) -> Floats:
     """Measure weekday patterns against the fitted curve, which is truer than a moving mean."""
     patterned = any(each.weekdays is not None for each in evidence.series.values())
     for _ in range(_WEEKDAY_ROUNDS if patterned else 0):

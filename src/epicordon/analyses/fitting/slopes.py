@@ -12,12 +12,14 @@ from epicordon.analyses.fitting.unknowns import Unknowns
 from epicordon.arrays import Floats, Ints
 from epicordon.solvers.box import Box
 
-Run = Callable[[Floats], Floats]  # from the unknowns to the expected reports
+Prediction = Callable[[Floats], Floats]  # from the unknowns to the expected reports
 
 _NUDGE = 1e-6
 
 
-def every_slope(run: Run, x: Floats, box: Box, here: Floats, *, both_ways: bool = False) -> Floats:
+def every_slope(
+    run: Prediction, x: Floats, box: Box, here: Floats, *, both_ways: bool = False
+) -> Floats:
     """[report, unknown], at a run for each unknown, or two for twice the digits."""
     slopes = np.empty((len(x), len(here)))
     for position, nudge in enumerate(_nudges(x, box)):
@@ -31,7 +33,7 @@ def every_slope(run: Run, x: Floats, box: Box, here: Floats, *, both_ways: bool 
 
 
 def local_slopes(
-    run: Run, x: Floats, unknowns: Unknowns, here: Floats, regions: Ints
+    run: Prediction, x: Floats, unknowns: Unknowns, here: Floats, regions: Ints
 ) -> sparse.csr_array:
     """[report, unknown], at a run for each period, as if regions did not touch.
 
@@ -50,7 +52,7 @@ def local_slopes(
     return sparse.csr_array((slopes, (rows, columns)), shape=(len(here), len(x)))
 
 
-def slope_along(run: Run, x: Floats, here: Floats, direction: Floats) -> Floats:
+def slope_along(run: Prediction, x: Floats, here: Floats, direction: Floats) -> Floats:
     """[report], at one run."""
     length = _NUDGE / max(np.abs(direction).max(), 1e-100)
     return _difference(run(x + length * direction), here) / length

@@ -12,7 +12,7 @@ from scipy.special import ndtri, stdtrit
 
 from epicordon.analyses.fitting.evidence import Evidence
 from epicordon.analyses.fitting.likelihoods import Likelihood, deviance
-from epicordon.analyses.fitting.misfit import Misfit, squared
+from epicordon.analyses.fitting.misfit import FullMisfit, squared
 from epicordon.analyses.fitting.slopes import every_slope, local_slopes
 from epicordon.analyses.fitting.unknowns import Unknowns
 from epicordon.arrays import Floats, Ints
@@ -90,7 +90,7 @@ def spread_at(evidence: Evidence, x: Floats) -> Spread:
 
 def draw(evidence: Evidence, spread: Spread, count: int, random: np.random.Generator) -> Floats:
     """[draw, unknown]. One that fits far worse than the approximation says is drawn in."""
-    box, misfit = evidence.unknowns.box, Misfit(evidence, evidence.errors)
+    box, misfit = evidence.unknowns.box, FullMisfit(evidence, evidence.errors)
     stretch = spread.reach / ndtri(TAILS[1])
     worst = misfit.value(spread.centre)
     usual = evidence.unknowns.size / 2  # how much worse a draw fits, give or take its root

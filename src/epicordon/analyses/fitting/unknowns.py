@@ -52,7 +52,7 @@ class Scale:
 
 
 @dataclass(frozen=True, eq=False)
-class Block:
+class Stretch:
     """One fitted name's stretch of the vector: [period, region], or [period, 1] if it is shared."""
 
     fitted: Fitted
@@ -105,12 +105,12 @@ class Unknowns:
     """Lays the fitted names end to end. Their periods cover the first `steps` steps."""
 
     def __init__(self, scenario: Scenario, steps: int) -> None:
-        self.blocks: list[Block] = []
+        self.blocks: list[Stretch] = []
         self.size = 0
         for name, fitted in scenario.fitting.fitted.items():
             written = (scenario.initial if fitted.initial else scenario.parameters)[name]
             guess = _guess(fitted, written, max(steps, 1))
-            self.blocks.append(Block(fitted, Scale.of(fitted, guess), guess, self.size))
+            self.blocks.append(Stretch(fitted, Scale.of(fitted, guess), guess, self.size))
             self.size += guess.size
         self.owner = np.repeat(np.arange(len(self.blocks)), [b.guess.size for b in self.blocks])
         self.first = self.vector(lambda block: block.scale.scaled(block.guess))
@@ -119,7 +119,7 @@ class Unknowns:
             self.vector(lambda block: block.scale.scaled(block.fitted.upper)),
         )
 
-    def vector(self, values: Callable[[Block], ArrayLike]) -> Floats:
+    def vector(self, values: Callable[[Stretch], ArrayLike]) -> Floats:
         vector = np.empty(self.size)
         for block in self.blocks:
             block.of(vector)[...] = values(block)

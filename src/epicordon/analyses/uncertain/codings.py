@@ -12,7 +12,7 @@ from epicordon.analyses.uncertain.statistics import Moments
 from epicordon.arrays import Floats, end_to_end
 from epicordon.model import names
 from epicordon.model.decisions import Decisions, Part
-from epicordon.model.feedback import Rule, by_entry, coefficient
+from epicordon.model.feedback import Coefficients, by_entry, coefficient
 from epicordon.solvers.box import Box
 
 _STEADY = 1e-7  # a term that varies by less than this share of itself tells a rule nothing
@@ -53,7 +53,11 @@ class RuleCoding:
     """
 
     def __init__(
-        self, decisions: Decisions, curvature: Floats, rule: Rule, terms: Mapping[str, Moments]
+        self,
+        decisions: Decisions,
+        curvature: Floats,
+        rule: Coefficients,
+        terms: Mapping[str, Moments],
     ) -> None:
         self._parts, self._rule = decisions.parts, rule
         # [period, site, coefficient, entry of the vector]
@@ -63,7 +67,7 @@ class RuleCoding:
         self.box = Box(-reach, reach)
         self.curvature = self._widened(curvature)
 
-    def rule(self, x: Floats) -> Rule:
+    def rule(self, x: Floats) -> Coefficients:
         rule, first = {}, 0
         for name, part in self._parts.items():
             mixes = self._mixes[name]

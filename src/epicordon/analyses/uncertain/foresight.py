@@ -14,7 +14,7 @@ from epicordon.analyses.uncertain.patience import Patience
 from epicordon.analyses.uncertain.policies import Course
 from epicordon.analyses.uncertain.restraints import sure_set
 from epicordon.analyses.uncertain.samples import Purpose, Sample
-from epicordon.analyses.uncertain.scoring import Score, checked_tally
+from epicordon.analyses.uncertain.scoring import PathScores, checked_tally
 from epicordon.analyses.uncertain.tally import Tally, combined
 from epicordon.analyses.workers.crew import Crew, stop_if_abandoned
 from epicordon.arrays import Floats, end_to_end
@@ -58,7 +58,7 @@ class _Ending(NamedTuple):
     evaluations: int
 
 
-def foresee(course: Course, schedule: Outcome) -> tuple[Score, Outcome]:
+def foresee(course: Course, schedule: Outcome) -> tuple[PathScores, Outcome]:
     """Each scoring path's search begins with the best schedule."""
     scenario, monitor = course.scenario, course.monitor
     seconds = np.inf if monitor.max_seconds is None else monitor.max_seconds - monitor.seconds
@@ -81,7 +81,9 @@ def foresee(course: Course, schedule: Outcome) -> tuple[Score, Outcome]:
             stationarity = max(stationarity, *(each.stationarity for each in endings))
             monitor.evaluations += sum(each.evaluations for each in endings)
             monitor.record(float(tally.each("objective").mean()), stationarity)
-    return Score(scenario, tally), monitor.outcome(schedule.x, schedule.value, stop, stationarity)
+    return PathScores(scenario, tally), monitor.outcome(
+        schedule.x, schedule.value, stop, stationarity
+    )
 
 
 class _Seer:

@@ -8,13 +8,18 @@ from typing import Any
 from epicordon.analyses.searching.search import Found, Request
 from epicordon.analyses.searching.starts import search_widely
 from epicordon.analyses.uncertain.foresight import foresee
-from epicordon.analyses.uncertain.policies import Course, best_rule, best_schedule, constant_rule
+from epicordon.analyses.uncertain.policies import (
+    Course,
+    best_feedback,
+    best_schedule,
+    constant_rule,
+)
 from epicordon.analyses.uncertain.results import scored_result
 from epicordon.analyses.uncertain.rule_table import rule_group
 from epicordon.analyses.uncertain.samples import Purpose, Sample, uncertainty_of
-from epicordon.analyses.uncertain.scoring import Score, score, score_rule
+from epicordon.analyses.uncertain.scoring import PathScores, score_paths, score_rule
 from epicordon.errors import InputError
-from epicordon.model.feedback import Rule
+from epicordon.model.feedback import Coefficients
 from epicordon.output.result import Result
 from epicordon.solvers.monitor import Outcome, Stop, holding_ctrl_c
 
@@ -29,7 +34,7 @@ def plan_over_paths(request: Request) -> Result:
             'values. Use "auto"; uncertainty.policy = "foresight" plans each path on its own.'
         )
     policy = uncertainty_of(scenario).settings.policy if scenario.controls else "schedule"
-    baseline = score(scenario, executor=executor)
+    baseline = score_paths(scenario, executor=executor)
     first = search_widely(request)
     course = Course(request, first)
     outcome, rule, scored = _searched(course, first, policy)
@@ -44,7 +49,7 @@ def plan_over_paths(request: Request) -> Result:
         if rule is not None:
             scored = score_rule(scenario, rule, executor, adjoints=True)
             groups["feedback"] = rule_group(scenario, rule)
-        scored = scored or score(scenario, schedule, executor=executor, adjoints=True)
+        scored = scored or score_paths(scenario, schedule, executor=executor, adjoints=True)
     earlier = first.summary["seconds"]
     seconds = {part: earlier[part] + own for part, own in found.summary["seconds"].items()}
     summary: dict[str, Any] = {
@@ -63,7 +68,7 @@ def plan_over_paths(request: Request) -> Result:
 
 def _searched(
     course: Course, first: Found, policy: str
-) -> tuple[Outcome, Rule | None, Score | None]:
+) -> tuple[Outcome, Coefficients | None, PathScores | None]:
     """How the search ended, with its rule, or with its score if it made one along the way."""
     stop = first.stop if first.stop.cut_short else Stop.STATIONARY
     outcome = course.monitor.outcome(course.start, float("inf"), stop, float("inf"))
@@ -71,7 +76,7 @@ def _searched(
         if not outcome.stop.cut_short:
             outcome = best_schedule(course)
         if policy == "feedback" and not outcome.stop.cut_short:
-            rule, outcome = best_rule(course, outcome.x)
+            rule, outcome = best_feedback(course, outcome.x)
             return outcome, rule, None
         if policy == "foresight" and not outcome.stop.cut_short:
             scored, outcome = foresee(course, outcome)

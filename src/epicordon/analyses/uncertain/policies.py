@@ -25,7 +25,7 @@ from epicordon.analyses.workers.crew import Crew
 from epicordon.arrays import Floats
 from epicordon.model.decisions import Decisions, Part
 from epicordon.model.feedback import (
-    Rule,
+    Coefficients,
     by_entry,
     feedback,
     rule_inputs,
@@ -91,7 +91,7 @@ def best_schedule(course: Course) -> Outcome:
     return replace(outcome, x=best)
 
 
-def best_rule(course: Course, schedule: Floats) -> tuple[Rule, Outcome]:
+def best_feedback(course: Course, schedule: Floats) -> tuple[Coefficients, Outcome]:
     """Begin with the rule that is `schedule`, and keep the stage that does best on other paths."""
     scenario, formulation = course.scenario, Formulation(course.scenario)
     held = [gauge for gauge in gauges(formulation) if not controls_in(formulation, gauge.limit)]
@@ -113,7 +113,7 @@ def best_rule(course: Course, schedule: Floats) -> tuple[Rule, Outcome]:
     return best, outcome
 
 
-def constant_rule(course: Course, schedule: Floats) -> Rule:
+def constant_rule(course: Course, schedule: Floats) -> Coefficients:
     rule = {}
     for name, part in course.decisions.parts.items():
         terms = len(terms_of(course.scenario, part.control))

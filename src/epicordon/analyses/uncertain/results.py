@@ -16,7 +16,7 @@ from epicordon.analyses.running.assembly import assemble, extended
 from epicordon.analyses.uncertain.batch import quantity_of
 from epicordon.analyses.uncertain.restraints import probability_of
 from epicordon.analyses.uncertain.samples import uncertainty_of
-from epicordon.analyses.uncertain.scoring import Score
+from epicordon.analyses.uncertain.scoring import PathScores
 from epicordon.analyses.uncertain.statistics import standard_error, worst_mean
 from epicordon.analyses.uncertain.tally import kept_for_bands
 from epicordon.arrays import Floats
@@ -32,8 +32,8 @@ _OFTEN_CUT_BACK = 0.05  # of the steps of all regions
 
 
 def scored_result(
-    scored: Score,
-    baseline: Score,
+    scored: PathScores,
+    baseline: PathScores,
     summary: Mapping[str, Any],
     groups: Mapping[str, xr.Dataset] | None = None,
 ) -> Result:
@@ -64,13 +64,13 @@ def _estimate(values: Floats) -> dict[str, float]:
     return {"mean": float(values.mean()), "standard_error": standard_error(values)}
 
 
-def _by_path(scored: Score) -> dict[str, Floats]:
+def _by_path(scored: PathScores) -> dict[str, Floats]:
     return {
         name: scored.tally.each(name) for name in _FIGURES if (name, "") in scored.tally.by_path
     }
 
 
-def _spread(scored: Score, baseline: Score) -> dict[str, Any]:
+def _spread(scored: PathScores, baseline: PathScores) -> dict[str, Any]:
     """What summary.json says under `uncertainty`."""
     scenario, count = scored.scenario, len(scored.objectives)
     settings = uncertainty_of(scenario).settings
@@ -93,7 +93,7 @@ def _spread(scored: Score, baseline: Score) -> dict[str, Any]:
     return found
 
 
-def _endings(scored: Score) -> dict[str, Any]:
+def _endings(scored: PathScores) -> dict[str, Any]:
     """An outbreak dies out if it ends while it is small: under the root of the population."""
     model, states = scored.scenario.model, scored.run.states
     people = sum(states[name][0].sum() for name in model.inside)
@@ -113,7 +113,7 @@ def _cautions(result: Result) -> list[str]:
     ]
 
 
-def _paths(scored: Score, baseline: Score) -> xr.Dataset:
+def _paths(scored: PathScores, baseline: PathScores) -> xr.Dataset:
     variables = {
         name + ending: ("path", values)
         for ending, each in (("", scored), ("_no_control", baseline))
@@ -122,7 +122,7 @@ def _paths(scored: Score, baseline: Score) -> xr.Dataset:
     return xr.Dataset(variables, {"path": np.arange(1, len(scored.objectives) + 1)})
 
 
-def _bands(scored: Score, ending: str) -> dict[str, xr.Dataset]:
+def _bands(scored: PathScores, ending: str) -> dict[str, xr.Dataset]:
     scenario = scored.scenario
     most, steps = kept_for_bands(scenario)
     by_region, totals = {}, {}
@@ -147,7 +147,7 @@ def _quantiles(counts: Floats) -> Floats:
     return np.asarray(np.sort(counts, axis=0)[ranks], dtype=float)
 
 
-def _outbreak(scored: Score, baseline: Score) -> xr.Dataset:
+def _outbreak(scored: PathScores, baseline: PathScores) -> xr.Dataset:
     """The chance that infection has reached each region, and that nobody at all is infected."""
     variables: dict[str, Any] = {}
     for ending, each in (("", scored), ("_no_control", baseline)):
@@ -159,7 +159,7 @@ def _outbreak(scored: Score, baseline: Score) -> xr.Dataset:
     )
 
 
-def _with_limits(result: Result, scored: Score) -> Result:
+def _with_limits(result: Result, scored: PathScores) -> Result:
     """A limit must hold in the mean, and on as many paths as its probability says."""
     scenario, formulation = result.scenario, Formulation(result.scenario)
     used = [Usage(g, scored.mean("output", quantity_of(g.limit.name))) for g in gauges(formulation)]

@@ -16,13 +16,13 @@ from epicordon.inputs.cells import NoRowsError
 from epicordon.inputs.options import TableOptions
 from epicordon.inputs.table import Table, read_table
 from epicordon.model.decisions import Decisions, Part
-from epicordon.model.feedback import Rule, terms_of
+from epicordon.model.feedback import Coefficients, terms_of
 from epicordon.output.feedback import CONSTANT, KEYS, RULE_FILE, header_of, rule_columns
 from epicordon.output.result import Result, open_result
 from epicordon.scenario.scenario import Scenario
 
 
-def rule_group(scenario: Scenario, rule: Rule) -> xr.Dataset:
+def rule_group(scenario: Scenario, rule: Coefficients) -> xr.Dataset:
     """A coefficient is NaN where the row's control does not read the term."""
     parts, frames = Decisions(scenario).parts, []
     for name, rows in rule.items():
@@ -52,7 +52,7 @@ def keys_of(scenario: Scenario, part: Part, steps: Ints) -> pd.DataFrame:
     return pd.DataFrame(dict(zip(KEYS, keys, strict=True)))
 
 
-def read_rule(plan: PlanSource, scenario: Scenario, notes: list[str]) -> Rule | None:
+def read_rule(plan: PlanSource, scenario: Scenario, notes: list[str]) -> Coefficients | None:
     """The rule that a plan holds, or None if it is a schedule. Rows hold as a schedule's do."""
     options = _options(plan)
     if options is None:

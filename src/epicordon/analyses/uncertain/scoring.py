@@ -16,7 +16,7 @@ from epicordon.analyses.workers.crew import Crew
 from epicordon.arrays import Floats
 from epicordon.model import names
 from epicordon.model.decisions import Schedule
-from epicordon.model.feedback import Rule, feedback, rule_inputs
+from epicordon.model.feedback import Coefficients, feedback, rule_inputs
 from epicordon.model.formulation import Policy
 from epicordon.scenario.scenario import Scenario
 
@@ -24,7 +24,7 @@ COMPILING = ("seconds", "compiling")
 
 
 @dataclass(frozen=True, eq=False)
-class Score:
+class PathScores:
     scenario: Scenario
     tally: Tally
     schedule: Schedule | None = None  # if every path had the same
@@ -63,7 +63,7 @@ class Score:
         )
 
 
-def score(
+def score_paths(
     scenario: Scenario,
     schedule: Schedule | None = None,
     *,
@@ -72,7 +72,7 @@ def score(
     executor: Executor | None = None,
     adjoints: bool = False,
     whole_people: bool = False,
-) -> Score:
+) -> PathScores:
     """Score a schedule, or a `policy` with values for its `inputs`, or with neither, no control.
 
     A policy must pickle. A path that goes wrong is an `InputError`.
@@ -87,18 +87,18 @@ def score(
     sample = Sample.of(scenario, Purpose.SCORING)
     with Crew(partial(_scorer, setup, inputs or {}), executor) as crew:
         tally = combined(crew.map(partial(_score, sample, circumstance), sample.tasks))
-    return Score(scenario, tally, schedule, whole_people)
+    return PathScores(scenario, tally, schedule, whole_people)
 
 
 def score_rule(
     scenario: Scenario,
-    rule: Rule,
+    rule: Coefficients,
     executor: Executor | None,
     *,
     adjoints: bool = False,
     whole_people: bool = False,
-) -> Score:
-    scorer = partial(score, executor=executor, adjoints=adjoints, whole_people=whole_people)
+) -> PathScores:
+    scorer = partial(score_paths, executor=executor, adjoints=adjoints, whole_people=whole_people)
     return scorer(scenario, policy=feedback, inputs=rule_inputs(scenario, rule))
 
 

@@ -21,13 +21,13 @@ from epicordon.scenario.scenario import Scenario
 _MOST_KEPT, _FEWEST_KEPT, _FEWEST_DAYS = 1000, 200, 20
 _NUMBERS_FOR_MORE_PATHS, _NUMBERS_FOR_MORE_DAYS = 2**22, 2**24
 
-Key = tuple[str, str]  # a kind of thing, and which one
+Heading = tuple[str, str]  # a kind of thing, and which one
 
 
 @dataclass(frozen=True, eq=False)
 class Tally:
-    sums: dict[Key, Any] = field(default_factory=dict)  # arrays, or Moments
-    by_path: dict[Key, list[Floats]] = field(default_factory=dict)  # pieces of [path, ...]
+    sums: dict[Heading, Any] = field(default_factory=dict)  # arrays, or Moments
+    by_path: dict[Heading, list[Floats]] = field(default_factory=dict)  # pieces of [path, ...]
 
     def absorb(self, other: Tally) -> Tally:
         """Add the paths that come next."""

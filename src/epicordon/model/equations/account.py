@@ -6,12 +6,12 @@ import numpy as np
 
 from epicordon.arrays import Flags
 from epicordon.errors import listed
-from epicordon.model.equations.notation import Equation, Formula, Name, Part, Rank
+from epicordon.model.equations.notation import Equation, Name, Optimum, Passage, Precedence
 from epicordon.model.equations.system import COUNTED, HAMILTONIAN, SCALE, System
 from epicordon.scenario.parts import Control
 from epicordon.symbolic.graph import WHOLE, Node, add_up, total
 
-Item = Equation | Formula | Sequence[str | Name]
+Item = Equation | Optimum | Sequence[str | Name]
 
 _LOCAL = (
     "This is the local adjoint: it holds constant whatever other regions send, so each region "
@@ -23,7 +23,7 @@ _RUNGE_KUTTA = (
 )
 
 
-def account(system: System, *, local: bool) -> list[Part]:
+def account(system: System, *, local: bool) -> list[Passage]:
     partials = system.partials()
     controls = [
         item
@@ -31,12 +31,12 @@ def account(system: System, *, local: bool) -> list[Part]:
         for item in _control(system, each, partials)
     ]
     parts = [
-        Part("State equations", list(_states(system))),
-        Part("Objective", list(_objective(system))),
-        Part("Hamiltonian", list(_hamiltonian(system))),
-        Part("Adjoint equations", list(_adjoints(system, partials, local))),
-        Part("Terminal conditions", list(_terminal(system))),
-        Part("Controls", controls),
+        Passage("State equations", list(_states(system))),
+        Passage("Objective", list(_objective(system))),
+        Passage("Hamiltonian", list(_hamiltonian(system))),
+        Passage("Adjoint equations", list(_adjoints(system, partials, local))),
+        Passage("Terminal conditions", list(_terminal(system))),
+        Passage("Controls", controls),
     ]
     return [part for part in parts if part.items]
 
@@ -71,7 +71,7 @@ def _states(system: System) -> Iterator[Item]:
         )
     for noise in scenario.model.noise:
         yield (
-            system.name(noise, rank=Rank.SETTING),
+            system.name(noise, rank=Precedence.SETTING),
             " is white noise (Itô): on each step and in each region, a standard normal draw over "
             "the root of the step's length.",
         )
@@ -95,7 +95,7 @@ def _objective(system: System) -> Iterator[Item]:
     yield Equation(running, system.running)
     yield Equation(final, system.final)
     if not scenario.objective.regions.all():
-        counted = system.name(COUNTED, "objective", rank=Rank.SETTING)
+        counted = system.name(COUNTED, "objective", rank=Precedence.SETTING)
         yield counted, f" is 1 in {_among(system, scenario.objective.regions)}, and 0 elsewhere."
     if system.switches:
         switch = next(iter(system.switches.values()))
@@ -164,7 +164,7 @@ def _control(system: System, control: Control, partials: dict[Name, Node]) -> It
     yield from _alerts(system, control)
     yield Equation(system.partial(name), partials[name])
     gradient = system.while_active(control.name, partials)
-    yield Formula(name, gradient, system.bounds(control), system.is_compared(name))
+    yield Optimum(name, gradient, system.bounds(control), system.is_compared(name))
     shared = [
         *(["regions"] if control.per == "all" else []),
         *([f"{control.every:,} steps"] if control.every > 1 else []),
@@ -207,11 +207,11 @@ def _alerts(system: System, control: Control) -> Iterator[Item]:
 
 
 def _running(system: System) -> Name:
-    return system.name("L", "daily", rank=Rank.SETTING)
+    return system.name("L", "daily", rank=Precedence.SETTING)
 
 
 def _rate(system: System, count: Name) -> Name:
-    return system.name("f", count.stem, rank=Rank.RATE)
+    return system.name("f", count.stem, rank=Precedence.RATE)
 
 
 def _among(system: System, chosen: Flags) -> str:

@@ -8,8 +8,8 @@ from itertools import groupby
 from sympy.printing.latex import LatexPrinter, greek_letters_set, tex_greek_dictionary
 
 from epicordon.model.equations.algebra import Expr, ordered_terms, text_of
-from epicordon.model.equations.notation import Name, Part
-from epicordon.model.equations.writing import Line, Sentence, lines_of
+from epicordon.model.equations.notation import Name, Passage
+from epicordon.model.equations.writing import Sentence, Statement, lines_of
 from epicordon.symbolic.graph import REGION, WHOLE
 
 _INDICES = "jklmnpqrs"
@@ -38,15 +38,19 @@ _INDEXING = (
 )
 
 
-def as_latex(title: str, parts: Iterable[Part], names: Mapping[str, Name], step: float) -> str:
+def as_latex(title: str, parts: Iterable[Passage], names: Mapping[str, Name], step: float) -> str:
     """A document that compiles as it stands."""
     lines = [*_OPENING, "", rf"\section*{{{escaped(title)}}}", _INDEXING]
     printer = _Printer(names)
     for part in parts:
         lines += ["", rf"\subsection*{{{part.title}}}"]
-        for displayed, items in groupby(lines_of(part, names), lambda item: isinstance(item, Line)):
+        for displayed, items in groupby(
+            lines_of(part, names), lambda item: isinstance(item, Statement)
+        ):
             written = [
-                printer.equation(item, step) if isinstance(item, Line) else printer.sentence(item)
+                printer.equation(item, step)
+                if isinstance(item, Statement)
+                else printer.sentence(item)
                 for item in items
             ]
             lines += (
@@ -99,14 +103,14 @@ class _Printer(LatexPrinter):  # type: ignore[misc]
             f"${self._name(each)}$" if isinstance(each, Name) else escaped(each) for each in words
         )
 
-    def equation(self, line: Line, step: float) -> str:
+    def equation(self, line: Statement, step: float) -> str:
         self._depth = {WHOLE: 0, REGION: 1}.get(line.left.space, 2)
         left = self._name(line.left)
         if line.rate:
             left = rf"{'-' * (line.rate < 0)}\frac{{d {left}}}{{d t}}"
         return f"  {left} &= " + " \\nonumber \\\\\n    &\\quad ".join(self._rows(line, step))
 
-    def _rows(self, line: Line, step: float) -> Iterator[str]:
+    def _rows(self, line: Statement, step: float) -> Iterator[str]:
         brackets = ("", "") if step == 1 else (rf"{self._print_Float(step)} \Bigl( ", r" \Bigr)")
         pieces = line.pieces(self._print, self._name(line.base) if line.base else "", brackets)
         row = pieces[0]

@@ -7,7 +7,7 @@ from enum import IntEnum
 from epicordon.symbolic.graph import REGION, Node, variable
 
 
-class Rank(IntEnum):
+class Precedence(IntEnum):
     """The order of factors in a product."""
 
     SETTING = 0
@@ -25,7 +25,7 @@ class Name:
     of: str = ""
     ahead: bool = False  # at the next step
     space: str = REGION
-    rank: Rank = Rank.STATE
+    rank: Precedence = Precedence.STATE
 
     def __str__(self) -> str:
         return self.stem + "'" * self.ahead + (f"[{self.of}]" if self.of else "")
@@ -46,7 +46,7 @@ class Equation:
 
 
 @dataclass(frozen=True)
-class Formula:
+class Optimum:
     """A control's best value, which has a closed form if `gradient` is linear in it."""
 
     control: Name
@@ -56,8 +56,8 @@ class Formula:
 
 
 @dataclass(frozen=True)
-class Part:
+class Passage:
     """A heading, and under it sentences and equations. A name in a sentence is set as a symbol."""
 
     title: str
-    items: Sequence[Equation | Formula | Sequence[str | Name]]
+    items: Sequence[Equation | Optimum | Sequence[str | Name]]

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from epicordon.model import names
-from epicordon.model.equations.notation import Name, Rank
+from epicordon.model.equations.notation import Name, Precedence
 from epicordon.model.formulation import Formulation
 from epicordon.model.schemes import advance
 from epicordon.model.scopes import Scope
@@ -54,11 +54,11 @@ class System:
         self.discrete = not scenario.horizon.scheme.continuous
         self.counts = [self.name(each) for each in scenario.model.compartments]
         self.controls = {
-            name: self.name(name, space=space_of(control), rank=Rank.CONTROL)
+            name: self.name(name, space=space_of(control), rank=Precedence.CONTROL)
             for name, control in scenario.controls.items()
         }
         self.switches = {
-            name: self.name(SWITCH, name, space=space_of(control), rank=Rank.SETTING)
+            name: self.name(SWITCH, name, space=space_of(control), rank=Precedence.SETTING)
             for name, control in scenario.controls.items()
             if control.trigger or control.source_trigger or not sites(control, scenario).all()
         }
@@ -80,14 +80,14 @@ class System:
         return self.names.setdefault(str(name), name)
 
     def adjoint(self, count: Name, *, ahead: bool) -> Name:
-        return self.name(ADJOINT, count.stem, ahead=ahead, rank=Rank.ADJOINT)
+        return self.name(ADJOINT, count.stem, ahead=ahead, rank=Precedence.ADJOINT)
 
     def price(self, limit: Limit) -> Name:
-        return self.name(PRICE, limit.name, rank=Rank.SETTING)
+        return self.name(PRICE, limit.name, rank=Precedence.SETTING)
 
     def partial(self, name: Name) -> Name:
         """The derivative of H in a definition or a control."""
-        return self.name(HAMILTONIAN, str(name), space=name.space, rank=Rank.ADJOINT)
+        return self.name(HAMILTONIAN, str(name), space=name.space, rank=Precedence.ADJOINT)
 
     def condition(self, expression: Expression) -> Node:
         """A trigger or release, which sees no control."""
@@ -97,7 +97,7 @@ class System:
         def bound(stem: str, value: Value) -> Node:
             if np.ptp(value.rows) == 0:
                 return number(value.rows.flat[0])
-            return self.name(stem, control.name, rank=Rank.SETTING).node
+            return self.name(stem, control.name, rank=Precedence.SETTING).node
 
         return bound("min", control.lower), bound("max", control.upper)
 
@@ -168,7 +168,7 @@ class System:
     def _named(self, node: Node, inline: bool) -> Node:
         (body,), scenario = node.arguments, self.scenario
         if node.label in scenario.model.noise or node.label in scenario.parameters:
-            return self.name(node.label, space=node.space, rank=Rank.SETTING).node
+            return self.name(node.label, space=node.space, rank=Precedence.SETTING).node
         if inline or node.label in scenario.controls:
             return body
         stem, _, of = node.label.partition(" ")
@@ -184,16 +184,20 @@ class System:
         if kind == "number":
             return number(given.rows.flat[0])
         if node.label == names.DAY:
-            return self.name("t", space=WHOLE, rank=Rank.SETTING).node
+            return self.name("t", space=WHOLE, rank=Precedence.SETTING).node
         if node.label == names.STEP:
             return number(self.scenario.horizon.step)
         if kind == "weights":
-            return self.name("w", stem, space=node.space, rank=Rank.SETTING).node
+            return self.name("w", stem, space=node.space, rank=Precedence.SETTING).node
         if kind in ("parameter", "column"):
             space = REGION if np.ptp(given.rows, axis=1).any() else WHOLE
-            return self.name(stem, space=space, rank=Rank.SETTING).node
+            return self.name(stem, space=space, rank=Precedence.SETTING).node
         # What is left marks the objective's regions, or is hidden under the name of a noise.
-        return ONE if given.rows.all() else self.name(COUNTED, "objective", rank=Rank.SETTING).node
+        return (
+            ONE
+            if given.rows.all()
+            else self.name(COUNTED, "objective", rank=Precedence.SETTING).node
+        )
 
 
 def _forwards(node: Node) -> Node:

@@ -6,8 +6,8 @@ from collections.abc import Iterable, Iterator, Mapping
 from sympy.printing.str import StrPrinter
 
 from epicordon.model.equations.algebra import Expr, ordered_terms, text_of
-from epicordon.model.equations.notation import Name, Part
-from epicordon.model.equations.writing import Line, lines_of
+from epicordon.model.equations.notation import Name, Passage
+from epicordon.model.equations.writing import Statement, lines_of
 
 _WIDTH = 100
 _SIGNS = {"less": "<", "at_most": "<=", "equal": "==", "unequal": "!="}
@@ -23,12 +23,12 @@ _SUMS = {
 }
 
 
-def as_text(title: str, parts: Iterable[Part], names: Mapping[str, Name], step: float) -> str:
+def as_text(title: str, parts: Iterable[Passage], names: Mapping[str, Name], step: float) -> str:
     lines = [title]
     for part in parts:
         lines += ["", part.title, "-" * len(part.title)]
         for item in lines_of(part, names):
-            if isinstance(item, Line):
+            if isinstance(item, Statement):
                 lines += _equation(item, step)
             else:
                 lines += textwrap.wrap("".join(map(str, item)), _WIDTH)
@@ -38,7 +38,7 @@ def as_text(title: str, parts: Iterable[Part], names: Mapping[str, Name], step: 
     return "\n".join(lines)
 
 
-def _equation(line: Line, step: float) -> Iterator[str]:
+def _equation(line: Statement, step: float) -> Iterator[str]:
     """Broken between terms, where it is too long."""
     left = {0: f"{line.left}", 1: f"d{line.left}/dt", -1: f"-d{line.left}/dt"}[line.rate]
     brackets = ("", "") if step == 1 else (f"{step:.12g}*(", ")")

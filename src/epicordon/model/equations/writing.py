@@ -13,13 +13,13 @@ from epicordon.model.equations.algebra import (
     ordered_terms,
     symbol,
 )
-from epicordon.model.equations.notation import Equation, Formula, Name, Part
+from epicordon.model.equations.notation import Equation, Name, Optimum, Passage
 
 Sentence = Sequence[str | Name]
 
 
 @dataclass(frozen=True)
-class Line:
+class Statement:
     """An equation in SymPy's terms; see `Equation`."""
 
     left: Name
@@ -41,17 +41,17 @@ class Line:
         return [*pieces[:-1], pieces[-1] + brackets[1]]
 
 
-def lines_of(part: Part, names: Mapping[str, Name]) -> Iterator[Line | Sentence]:
+def lines_of(part: Passage, names: Mapping[str, Name]) -> Iterator[Statement | Sentence]:
     for item in part.items:
         if isinstance(item, Equation):
-            yield Line(item.left, expression(item.right, names), item.base, item.rate)
-        elif isinstance(item, Formula):
+            yield Statement(item.left, expression(item.right, names), item.base, item.rate)
+        elif isinstance(item, Optimum):
             yield from _solved(item, names)
         else:
             yield item
 
 
-def _solved(formula: Formula, names: Mapping[str, Name]) -> Iterator[Line | Sentence]:
+def _solved(formula: Optimum, names: Mapping[str, Name]) -> Iterator[Statement | Sentence]:
     lower, upper = (expression(bound, names) for bound in formula.bounds)
     parts = linear_parts(expression(formula.gradient, names), symbol(formula.control))
     if parts is None or formula.jumps:
@@ -68,7 +68,7 @@ def _solved(formula: Formula, names: Mapping[str, Name]) -> Iterator[Line | Sent
         proviso = "" if slope.is_positive else " and its cost bends upward"
         yield (f"While it is active{proviso}, the Hamiltonian is least at",)
         best = call("min", upper, call("max", lower, _signed(-intercept / slope)))
-    yield Line(formula.control, best)
+    yield Statement(formula.control, best)
 
 
 def _signed(quotient: Expr) -> Expr:

@@ -15,7 +15,7 @@ from epicordon.geography.earth import in_space, on_ground
 from epicordon.output import palette
 from epicordon.output.figures.outlines import draw_regions, panel_size
 from epicordon.output.figures.style import panels, ramp, styled
-from epicordon.output.layout import lay_out
+from epicordon.output.layout import arrange
 
 _PIXELS = 700  # along each side of a picture of buffers
 _MOST_NAMED = 30
@@ -31,7 +31,7 @@ def plot_scores(scores: Scores) -> Figure:
             _course(scores, axes[1])
         return figure
 
-    layout = lay_out(scores.regions, ())
+    layout = arrange(scores.regions, ())
     over_time = "" if scores.times is None else ", mean over time"
     shaded = {} if scores.layers else dict(scores.factors)
     shaded[_TITLE] = scores.values

@@ -12,7 +12,7 @@ from matplotlib import pyplot
 from matplotlib.figure import Figure
 
 from epicordon.output.blocks import Bars, Chart
-from epicordon.output.figures.charts import draw
+from epicordon.output.figures.charts import draw_chart
 from epicordon.output.folder import FIGURES
 from epicordon.output.topics import from_topics
 from epicordon.output.totals import schedules
@@ -49,7 +49,7 @@ def _figures(result: Result) -> Iterator[tuple[str, Figure]]:
     for section in from_topics("sections", result):
         for block in section.blocks:
             if isinstance(block, Chart | Bars):
-                yield block.title, draw(block, scenario.horizon)
+                yield block.title, draw_chart(block, scenario.horizon)
 
 
 def _unused(folder: Path, title: str, suffix: str) -> Path:

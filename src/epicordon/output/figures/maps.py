@@ -21,7 +21,7 @@ from epicordon.output.figures.choices import When, day_position
 from epicordon.output.figures.outlines import draw_links, draw_regions, panel_size
 from epicordon.output.figures.style import colour_key, panels, ramp, styled
 from epicordon.output.labelling import day_name
-from epicordon.output.layout import Layout, lay_out
+from epicordon.output.layout import Layout, arrange
 from epicordon.output.quantities import (
     NO_CONTROL,
     PLAN,
@@ -146,7 +146,7 @@ def _subject(result: Result, name: str | None, rates: bool, no_control: bool) ->
         runs[NO_CONTROL] = quantity.no_control
     plans = (plan for plan in schedules(result) if plan.name == quantity.name)
     links = next((restrictions(result, plan) for plan in plans), None)
-    layout = lay_out(scenario.regions, scenario.networks.values())
+    layout = arrange(scenario.regions, scenario.networks.values())
     return _Subject(result, layout, quantity, runs, links)
 
 

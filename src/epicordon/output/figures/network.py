@@ -15,7 +15,7 @@ from epicordon.output.figures.choices import When, day_position
 from epicordon.output.figures.outlines import draw_links, draw_regions, panel_size
 from epicordon.output.figures.style import panels, styled
 from epicordon.output.labelling import day_name
-from epicordon.output.layout import lay_out
+from epicordon.output.layout import arrange
 from epicordon.output.quantities import restrictions
 from epicordon.output.totals import schedules
 from epicordon.words import counted
@@ -31,7 +31,7 @@ def plot_network(result: Result, name: str | None, day: When | None, ax: Axes | 
     scenario, horizon = result.scenario, result.scenario.horizon
     name = _chosen(result, name)
     step = None if day is None else day_position(horizon, day)
-    network, layout = scenario.networks[name], lay_out(scenario.regions, scenario.networks.values())
+    network, layout = scenario.networks[name], arrange(scenario.regions, scenario.networks.values())
     figure, (ax,) = panels(1, ax, panel_size(layout, 6))
     draw_regions(layout, scenario.regions.labels, ax).set_facecolor("#f4f6f9")
 

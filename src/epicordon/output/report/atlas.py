@@ -9,7 +9,7 @@ import numpy as np
 
 from epicordon.arrays import Floats
 from epicordon.output.blocks import for_region
-from epicordon.output.layout import Layout, lay_out
+from epicordon.output.layout import Layout, arrange
 from epicordon.output.quantities import (
     Quantity,
     colour_scale,
@@ -37,7 +37,7 @@ class Atlas:
 
 def atlas(result: Result, shown: dict[str, Quantity], pack: Pack) -> Atlas:
     scenario = result.scenario
-    layout = lay_out(scenario.regions, scenario.networks.values())
+    layout = arrange(scenario.regions, scenario.networks.values())
     kept = pack.kept(result.states.sizes["day"])
     first, people = pick(shown, None), residents(result)
     margin = _FINE * layout.margin

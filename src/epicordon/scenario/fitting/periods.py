@@ -13,7 +13,7 @@ from epicordon.scenario.fitting.parts import Observed
 from epicordon.scenario.parts import Horizon
 from epicordon.scenario.values.series import start_of
 
-ROUNDING = 1e-6  # days
+SAME_DAY = 1e-6  # days
 
 # Months differ in length and holidays shift reports, so a gap a little over the usual one is whole.
 _SLACK = 1.5
@@ -22,7 +22,7 @@ _A_MONDAY = 4  # in days from 1970
 
 
 @dataclass(frozen=True, eq=False)
-class Rows:
+class TimedRows:
     """Rows in order of region and then time. A level opens and closes at the same moment."""
 
     regions: Ints
@@ -33,8 +33,8 @@ class Rows:
     def __len__(self) -> int:
         return len(self.values)
 
-    def take(self, chosen: Flags | Ints) -> Rows:
-        return Rows(*(column[chosen] for column in vars(self).values()))
+    def take(self, chosen: Flags | Ints) -> TimedRows:
+        return TimedRows(*(column[chosen] for column in vars(self).values()))
 
     @property
     def firsts(self) -> Flags:
@@ -44,10 +44,10 @@ class Rows:
 
 def steps_until(day: float, horizon: Horizon) -> int:
     """The fewest steps that reach a day."""
-    return math.ceil((day - horizon.first_day) / horizon.step - ROUNDING)
+    return math.ceil((day - horizon.first_day) / horizon.step - SAME_DAY)
 
 
-def timed_rows(observed: Observed, horizon: Horizon, notes: list[str]) -> Rows:
+def timed_rows(observed: Observed, horizon: Horizon, notes: list[str]) -> TimedRows:
     """Every row of the table, within the horizon or not, with the time that it covers."""
     rows = _dated_rows(observed, horizon, notes)
     if observed.settings.kind == "count":
@@ -58,21 +58,25 @@ def timed_rows(observed: Observed, horizon: Horizon, notes: list[str]) -> Rows:
     return rows
 
 
-def _dated_rows(observed: Observed, horizon: Horizon, notes: list[str]) -> Rows:
+def _dated_rows(observed: Observed, horizon: Horizon, notes: list[str]) -> TimedRows:
     """Each row once, at its value of `t`."""
     series, days = observed.series, observed.series.times
     if series.clock == "step":
         days = horizon.first_day + horizon.step * days
     elif series.clock == "date":
         days = days - start_of(horizon, observed.place) + horizon.first_day
-    rows = Rows(series.regions, days, days, series.values).take(np.lexsort((days, series.regions)))
+    rows = TimedRows(series.regions, days, days, series.values).take(
+        np.lexsort((days, series.regions))
+    )
     new = rows.firsts | (np.diff(rows.closes, prepend=np.nan) != 0)
     if not new.all():
         notes.append(f"{(~new).sum():,} rows repeat another exactly, and count once.")
     return rows.take(new)
 
 
-def _counted_periods(rows: Rows, observed: Observed, horizon: Horizon, notes: list[str]) -> Rows:
+def _counted_periods(
+    rows: TimedRows, observed: Observed, horizon: Horizon, notes: list[str]
+) -> TimedRows:
     """A count covers the time since the row before, but a missing row's share stays missing."""
     gaps = np.where(rows.firsts, np.nan, np.diff(rows.closes, prepend=np.nan))
     stated, dated = observed.settings.period, dating(observed, horizon)
@@ -81,7 +85,7 @@ def _counted_periods(rows: Rows, observed: Observed, horizon: Horizon, notes: li
     )
     if dated == "start":
         gaps = np.roll(gaps, -1)
-    whole = gaps <= (_SLACK * usual if stated is None else usual + ROUNDING)
+    whole = gaps <= (_SLACK * usual if stated is None else usual + SAME_DAY)
     lengths = np.where(whole, gaps, usual)
     if stated is not None and whole.any():  # it is a ceiling, which a first row need not reach
         lengths[np.isnan(gaps)] = np.median(gaps[whole])
@@ -112,24 +116,24 @@ def dating(observed: Observed, horizon: Horizon) -> str:
         return "start"
     # Such a table would otherwise have a period before the run, and none at its end.
     rows, (first, last) = _dated_rows(observed, horizon, []), horizon.days[[0, -1]]
-    on_first_day = np.abs(rows.closes - first) < ROUNDING
-    within = rows.closes.min() > first - ROUNDING and rows.closes.max() < last - ROUNDING
+    on_first_day = np.abs(rows.closes - first) < SAME_DAY
+    within = rows.closes.min() > first - SAME_DAY and rows.closes.max() < last - SAME_DAY
     return "start" if within and rows.values[on_first_day].any() else "end"
 
 
-def _usual_gaps(rows: Rows, gaps: Floats, horizon: Horizon, dated: str) -> Floats:
+def _usual_gaps(rows: TimedRows, gaps: Floats, horizon: Horizon, dated: str) -> Floats:
     """For each row, its region's usual spacing. Missing rows only widen gaps, so take a low one."""
     if np.isnan(gaps).all():
         first, last = horizon.days[[0, -1]]
         to_edge: Floats = last - rows.opens if dated == "start" else rows.closes - first
-        return np.maximum(to_edge, ROUNDING)
+        return np.maximum(to_edge, SAME_DAY)
     by_region = pd.Series(gaps).groupby(rows.regions)
     own = by_region.transform("quantile", 0.1, interpolation="lower")
     overall = np.nanquantile(gaps, 0.1, method="lower")
     return np.where(by_region.transform("count") >= _GAPS_TO_JUDGE, own, overall)
 
 
-def _increments(rows: Rows, horizon: Horizon) -> Rows:
+def _increments(rows: TimedRows, horizon: Horizon) -> TimedRows:
     """A running total as counts. A region's first row is only a baseline, unless it is alone."""
     firsts = rows.firsts
     alone = firsts & np.roll(firsts, -1) & (rows.closes > horizon.first_day)

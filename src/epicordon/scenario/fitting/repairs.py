@@ -6,7 +6,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from epicordon.arrays import Floats, Ints
-from epicordon.scenario.fitting.periods import ROUNDING, Rows
+from epicordon.scenario.fitting.periods import SAME_DAY, TimedRows
 
 WEEK = 7
 
@@ -16,7 +16,7 @@ _CLEAR_PATTERN = 5.0  # an F ratio that chance passes in under 1% of three-week 
 _PATTERN_THAT_MATTERS = 0.1
 
 
-def pooled_revisions(rows: Rows) -> Ints:
+def pooled_revisions(rows: TimedRows) -> Ints:
     """For each row, the report that it joins, or -1. No report's sum is negative.
 
     The running total is believed at as many rows as can be without its falling. The rows between
@@ -48,7 +48,7 @@ def _longest_rise(totals: Floats) -> Ints:
     return np.array(chain[::-1])
 
 
-def weekday_factors(rows: Rows, *, insist: bool) -> Floats | None:
+def weekday_factors(rows: TimedRows, *, insist: bool) -> Floats | None:
     """What is reported on each day of the week over what a day gets on average.
 
     The factor for the day from `t` to `t + 1` is at `t % 7`. None if the daily rows are too few,
@@ -74,13 +74,13 @@ def as_factors(ratios: Floats) -> Floats:
 
 def weekday_of(days: Floats) -> Ints:
     """Where the factor for the day from each of `days` stands."""
-    return np.floor(days + ROUNDING).astype(np.int64) % WEEK
+    return np.floor(days + SAME_DAY).astype(np.int64) % WEEK
 
 
-def _against_their_week(rows: Rows) -> tuple[Ints, Floats]:
+def _against_their_week(rows: TimedRows) -> tuple[Ints, Floats]:
     """Days, and each one's count over the mean of the week around it, all regions together."""
-    daily = rows.take((np.abs(rows.closes - rows.opens - 1) < ROUNDING) & (rows.values >= 0))
-    days = np.floor(daily.opens + ROUNDING).astype(np.int64)
+    daily = rows.take((np.abs(rows.closes - rows.opens - 1) < SAME_DAY) & (rows.values >= 0))
+    days = np.floor(daily.opens + SAME_DAY).astype(np.int64)
     if len(np.unique(days)) < WEEK:
         return np.zeros(0, dtype=np.int64), np.zeros(0)
     columns = np.unique(daily.regions, return_inverse=True)[1]

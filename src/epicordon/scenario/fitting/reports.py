@@ -11,7 +11,7 @@ from epicordon.arrays import Flags, Floats, Ints
 from epicordon.errors import Faults, InputError, listed, quoted
 from epicordon.scenario.fitting import periods
 from epicordon.scenario.fitting.parts import Observed
-from epicordon.scenario.fitting.periods import ROUNDING, Rows
+from epicordon.scenario.fitting.periods import SAME_DAY, TimedRows
 from epicordon.scenario.fitting.repairs import WEEK, pooled_revisions, weekday_factors
 from epicordon.scenario.resolving import Resolved
 from epicordon.scenario.values.series import EVERY_REGION
@@ -23,7 +23,7 @@ class Reports:
     """One series within the horizon. A report is one row, or several that are summed."""
 
     observed: Observed
-    rows: Rows
+    rows: TimedRows
     report_of_row: Ints
     weekdays: Floats | None = None  # see `weekday_factors`
     notes: tuple[str, ...] = ()
@@ -63,8 +63,8 @@ def _reports(observed: Observed, scenario: Resolved) -> Reports:
     notes: list[str] = []
     every = periods.timed_rows(observed, horizon, notes)
     # Later rows go first, so that nothing after the horizon bears on a revision within it.
-    count, rows = len(every), every.take(every.closes <= last + ROUNDING)
-    inside = rows.opens >= first - ROUNDING
+    count, rows = len(every), every.take(every.closes <= last + SAME_DAY)
+    inside = rows.opens >= first - SAME_DAY
     if outside := count - int(inside.sum()):
         notes.append(
             f"{outside:,} of {count:,} rows fall outside the run, and are left out. The table "
@@ -83,7 +83,9 @@ def _reports(observed: Observed, scenario: Resolved) -> Reports:
     return Reports(observed, rows, report_of_row, weekdays, *said)
 
 
-def _without_negatives(rows: Rows, inside: Flags, observed: Observed, notes: list[str]) -> Ints:
+def _without_negatives(
+    rows: TimedRows, inside: Flags, observed: Observed, notes: list[str]
+) -> Ints:
     """The report that each row joins, or -1."""
     settings, own = observed.settings, np.arange(len(rows))
     negative = int((rows.values[inside] < 0).sum())
@@ -105,7 +107,7 @@ def _without_negatives(rows: Rows, inside: Flags, observed: Observed, notes: lis
 
 
 def _weekdays(
-    rows: Rows, observed: Observed, scenario: Resolved, notes: list[str]
+    rows: TimedRows, observed: Observed, scenario: Resolved, notes: list[str]
 ) -> Floats | None:
     asked = observed.settings.weekdays
     if asked is False or observed.settings.kind == "level" or not len(rows):
@@ -125,7 +127,7 @@ def _weekdays(
     return factors
 
 
-def _on_regions(rows: Rows, scenario: Resolved) -> Iterator[str]:
+def _on_regions(rows: TimedRows, scenario: Resolved) -> Iterator[str]:
     ids = scenario.regions.ids
     if not len(rows) or len(ids) == 1:
         return

@@ -13,7 +13,7 @@ from epicordon.scenario.keys.document import Document, Key, dotted, found_at, re
 from epicordon.scenario.schema.fields import ValueFile, is_number, shown
 from epicordon.scenario.schema.settings import FORMAT, Settings
 
-Finding = Mapping[str, Any]  # one of Pydantic's errors
+Complaint = Mapping[str, Any]  # one of Pydantic's errors
 Part = TypeVar("Part", bound=BaseModel)
 
 _MOST_FINDINGS = 100
@@ -90,7 +90,7 @@ def _check_format(document: Document) -> None:
         raise InputError(f"format: {shown(stated)} is not a format. Write format = {FORMAT}.")
 
 
-def _meant(finding: Finding, document: Document) -> Key | None:
+def _meant(finding: Complaint, document: Document) -> Key | None:
     """The absent key that an unknown one is probably a slip for."""
     if finding["type"] != "extra_forbidden":
         return None
@@ -99,7 +99,7 @@ def _meant(finding: Finding, document: Document) -> Key | None:
     return (*section, near) if near and found_at(document, (*section, near)) is None else None
 
 
-def _stepped_over(document: Document, finding: Finding, meant: Key | None) -> Document:
+def _stepped_over(document: Document, finding: Complaint, meant: Key | None) -> Document:
     key = finding["loc"]
     setting = found_at(document, key)
     if finding["type"] == "extra_forbidden" and setting is not None:
@@ -136,7 +136,7 @@ def _known_keys(key: Key, root: type[BaseModel] = Settings) -> list[str]:
     return [*_keys_of(section), *(["variants"] if section is Settings else [])]
 
 
-def _fault(finding: Finding, root: type[BaseModel] = Settings) -> str:
+def _fault(finding: Complaint, root: type[BaseModel] = Settings) -> str:
     key = finding["loc"]
     if finding["type"] != "extra_forbidden":
         return f"{dotted(key)}: {_problem(finding)}"
@@ -152,7 +152,7 @@ def _advice_on_key(name: str, known: list[str]) -> str:
     return suggest(name, known)
 
 
-def _problem(finding: Finding) -> str:
+def _problem(finding: Complaint) -> str:
     kind, given, context = finding["type"], finding["input"], finding.get("ctx", {})
     key = finding["loc"]
     if kind == "missing":

@@ -6,7 +6,7 @@ from typing import Annotated, Any, TypeVar
 from pydantic import BeforeValidator, Field, PlainValidator
 
 from epicordon.errors import quoted
-from epicordon.inputs.options import Number, TableOptions, Texts, Whole
+from epicordon.inputs.options import Number, TableOptions, Text, Texts, Whole
 
 Item = TypeVar("Item")
 
@@ -28,10 +28,6 @@ def shown(setting: object) -> str:
     return str(setting) if is_number(setting) else f"a {type(setting).__name__}"
 
 
-def _as_text(setting: object) -> object:
-    return str(setting) if is_number(setting) else setting
-
-
 def _as_formula(setting: Any) -> str:
     if isinstance(setting, str):
         return setting
@@ -49,7 +45,6 @@ def _as_list(setting: object) -> object:
 Positive = Annotated[Number, Field(gt=0)]
 Count = Annotated[Whole, Field(ge=1)]
 Seed = Annotated[Whole, Field(ge=0)]
-Text = Annotated[str, BeforeValidator(_as_text)]
 Formula = Annotated[str, PlainValidator(_as_formula)]
 Several = Annotated[tuple[Item, ...], BeforeValidator(_as_list)]  # one item needs no brackets
 

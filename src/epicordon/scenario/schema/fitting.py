@@ -2,8 +2,8 @@
 
 from typing import Literal
 
-from epicordon.inputs.options import Number, Section, TableOptions, Texts
-from epicordon.scenario.schema.fields import Formula, Positive, Text, ValueSetting
+from epicordon.inputs.options import Number, Section, TableOptions, Text, Texts
+from epicordon.scenario.schema.fields import Formula, Positive, ValueSetting
 
 
 class ObservedSection(TableOptions):

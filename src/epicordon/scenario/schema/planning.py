@@ -4,16 +4,8 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
-from epicordon.inputs.options import Number, Section, Whole
-from epicordon.scenario.schema.fields import (
-    Count,
-    Formula,
-    Positive,
-    Seed,
-    Several,
-    Text,
-    ValueSetting,
-)
+from epicordon.inputs.options import Number, Section, Text, Whole
+from epicordon.scenario.schema.fields import Count, Formula, Positive, Seed, Several, ValueSetting
 
 
 class ControlSection(Section):

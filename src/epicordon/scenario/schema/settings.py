@@ -4,8 +4,8 @@ from typing import Literal
 
 from pydantic import Field
 
-from epicordon.inputs.options import Section
-from epicordon.scenario.schema.fields import Text, ValueSetting
+from epicordon.inputs.options import Section, Text
+from epicordon.scenario.schema.fields import ValueSetting
 from epicordon.scenario.schema.fitting import FitSection, ObservedSection
 from epicordon.scenario.schema.model import ModelSection, TimeSection
 from epicordon.scenario.schema.places import NetworkSection, RegionsSection

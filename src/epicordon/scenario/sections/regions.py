@@ -26,7 +26,7 @@ def resolve_regions(section: RegionsSection, folder: Path, notes: list[str]) -> 
     options = section.shapes.model_copy(update=inherited | stated)
     layer = read_layer(options, folder, notes, expect=(), name="regions.shapes")
     key = options.id and layer.table.headers(options.id, "shapes.id")
-    return region_tables.joined(regions, layer, key)
+    return region_tables.joined_to_shapes(regions, layer, key)
 
 
 def _named_regions(names: tuple[str, ...], notes: list[str]) -> Regions:

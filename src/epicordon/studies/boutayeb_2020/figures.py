@@ -14,7 +14,7 @@ from epicordon.studies.drawing import (
     printed_level,
     sheet,
 )
-from epicordon.studies.runs import Runs
+from epicordon.studies.runs import Variants
 
 _DAYS = [0, 200, 400, 600]
 _VACCINATING = "4_3"
@@ -26,7 +26,7 @@ _CELLS = {
 }
 
 
-def figures(runs: Runs) -> Iterator[tuple[str, Figure]]:
+def figures(runs: Variants) -> Iterator[tuple[str, Figure]]:
     unchecked, vaccinated = runs.no_control(), runs.swept("cheap-vaccine")
     yield "figure-1", _attractiveness(runs)
     yield "figure-2", _cells("No control", unchecked, [60, 240, 120, 60])
@@ -47,7 +47,7 @@ def figures(runs: Runs) -> Iterator[tuple[str, Figure]]:
     yield "missed-plan", missed_plan(runs)
 
 
-def _attractiveness(runs: Runs) -> Figure:
+def _attractiveness(runs: Variants) -> Figure:
     figure, (ax,) = sheet("Attractiveness", 1, 1)
     cells = runs.scenario.parameters["attractiveness"].rows[0].reshape(5, 5)
     image = ax.imshow(cells, "Oranges", vmin=0, extent=(0.5, 5.5, 5.5, 0.5))

@@ -6,15 +6,15 @@ from matplotlib.figure import Figure
 
 from epicordon.output.figures.outlines import draw_regions, panel_size
 from epicordon.output.figures.style import panels, ramp
-from epicordon.output.layout import lay_out
+from epicordon.output.layout import arrange
 from epicordon.scenario.scenario import Scenario
-from epicordon.studies.runs import Runs
+from epicordon.studies.runs import Variants
 
 _DAYS = (0, 100, 200, 300)
 _CAUTION = "Three of the four layers of attractiveness cover only Casablanca city."
 
 
-def figures(runs: Runs) -> Iterator[tuple[str, Figure]]:
+def figures(runs: Variants) -> Iterator[tuple[str, Figure]]:
     yield "figure-11-attractiveness", _cautioned(_attractiveness(runs.scenario))
     for name, compartment in (
         ("12-15-susceptible", "S"),
@@ -27,7 +27,7 @@ def figures(runs: Runs) -> Iterator[tuple[str, Figure]]:
 
 def _attractiveness(scenario: Scenario) -> Figure:
     regions = scenario.regions
-    layout = lay_out(regions, ())
+    layout = arrange(regions, ())
     figure, (ax,) = panels(1, None, panel_size(layout, 5.5))
     communes = draw_regions(layout, regions.labels, ax)
     communes.set(array=regions.columns["attractiveness"], cmap=ramp("people"))

@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 from epicordon.geography.regions import Regions
 from epicordon.output.result import Result
 from epicordon.studies.drawing import caption, key, maps, missed_plan, printed_level, regions, sheet
-from epicordon.studies.runs import Runs
+from epicordon.studies.runs import Variants
 
 _DAYS = [50, 100, 150, 200]
 _REACH = 0.25  # degrees
@@ -25,7 +25,7 @@ _SCENARIOS = (
 )
 
 
-def figures(runs: Runs) -> Iterator[tuple[str, Figure]]:
+def figures(runs: Variants) -> Iterator[tuple[str, Figure]]:
     drawn = {"regions.shapes": {"file": _cells(runs.scenario.regions), "id": "province"}}
     for number, (variant, setting, meaning, count) in enumerate(_SCENARIOS):
         result = runs.swept(variant, drawn) if number else runs.no_control(None, drawn)

@@ -7,12 +7,12 @@ from matplotlib.figure import Figure
 
 from epicordon.output.result import Result
 from epicordon.studies.drawing import compartments, key, missed_plan, sheet
-from epicordon.studies.runs import Runs
+from epicordon.studies.runs import Variants
 
 _WANING = ("0", "0.1", "0.2")
 
 
-def figures(runs: Runs) -> Iterator[tuple[str, Figure]]:
+def figures(runs: Variants) -> Iterator[tuple[str, Figure]]:
     unchecked = {f"waning {w}": runs.no_control(f"closure-waning-{w}") for w in _WANING}
     yield "figure-1", _rows("No control", unchecked)
     for number, setting, title in (

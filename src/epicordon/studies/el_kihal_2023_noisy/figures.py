@@ -7,7 +7,7 @@ from matplotlib.figure import Figure
 
 from epicordon.output.result import Result
 from epicordon.studies.drawing import compartments, key, sheet
-from epicordon.studies.runs import Runs
+from epicordon.studies.runs import Variants
 
 _WANING = ("0", "0.1", "0.2")
 # A rule gains under 1% on a schedule here, which these figures could not show.
@@ -25,7 +25,7 @@ _SETTINGS = (
 )
 
 
-def figures(runs: Runs) -> Iterator[tuple[str, Figure]]:
+def figures(runs: Variants) -> Iterator[tuple[str, Figure]]:
     unchecked = {rate: runs.no_control(f"closure-waning-{rate}", _QUICK) for rate in _WANING}
     yield "figure-1", _by_waning("No control", unchecked)
     for number, setting, title in _SETTINGS:

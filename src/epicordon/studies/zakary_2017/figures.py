@@ -6,7 +6,7 @@ from matplotlib.figure import Figure
 
 from epicordon.output.result import Result
 from epicordon.studies.drawing import across, compartments, key, missed_plan, printed, sheet
-from epicordon.studies.runs import Runs
+from epicordon.studies.runs import Variants
 
 _LAST_DAY = 30
 _A = {"A = 2.5e8": "low-A", "A = 5e8": None, "A = 2e9": "high-A"}
@@ -14,7 +14,7 @@ _B = {"B = 2.5e7": "low-B", "B = 1e8": None, "B = 4e8": "high-B"}
 _BETA = {"β₁₂ = 0.062": "low-beta12", "β₁₂ = 0.248": None, "β₁₂ = 0.496": "high-beta12"}
 
 
-def figures(runs: Runs) -> Iterator[tuple[str, Figure]]:
+def figures(runs: Variants) -> Iterator[tuple[str, Figure]]:
     alone, both = runs.swept("vaccination-only"), runs.swept("as-published")
     unchecked = {"one": {"I": 5730}, "two": {"I": 5430}, "three": {"I": 3200}}
     yield "figure-2", _states("No control", runs.no_control(), unchecked)

@@ -6,14 +6,14 @@ from matplotlib.figure import Figure
 
 from epicordon.output.result import Result
 from epicordon.studies.drawing import caption, key, missed_plan, printed, regions, sheet
-from epicordon.studies.runs import Runs
+from epicordon.studies.runs import Variants
 
 _LAST_DAY = 100
 _UNCHECKED = {"S": [4450, 6896, 3696, 6000], "I": [3587, 4062, 3376, 3909]}
 _CONTROLLED = {"S": [1928, 2627, 1684, 2374], "I": [650]}
 
 
-def figures(runs: Runs) -> Iterator[tuple[str, Figure]]:
+def figures(runs: Variants) -> Iterator[tuple[str, Figure]]:
     sooner, later, both = map(runs.swept, ("travel-at-500", "travel-at-1000", "release"))
     yield "figure-1", _curves("No control", runs.no_control(), _UNCHECKED)
     yield "figure-2", _curves("Travel is blocked from 500 infected", sooner, {})
