@@ -1,22 +1,25 @@
-"""The last few steps and changes of gradient, and the inner products that are taken with them.
+"""The last few steps and changes of gradient, and the inner products that are taken with them."""
 
-These loops are most of the solver's own time, so each goes once through memory, block by block.
-"""
-
-from functools import partial, reduce
+from functools import partial
+from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
-from epicordon.arrays import Floats, Ints
+from epicordon.arrays import Flags, Floats, Ints
 from epicordon.compiling import compiled
+from epicordon.solvers import pair_loops
 from epicordon.solvers.box import Box
 from epicordon.solvers.parts import in_parts
 
-Singles = NDArray[np.float32]
-
-_BLOCK = 512  # decisions; a block of every pair fits in the fastest cache
 _LEAST_BEND = 1e-7  # of the change in slope along a step, against the slope
+
+
+class Centre(NamedTuple):
+    """Where a model stands."""
+
+    x: Floats
+    gradient: Floats
+    reach: Floats
 
 
 class Memory:
@@ -28,207 +31,68 @@ class Memory:
 
     def __init__(self, box: Box, length: int) -> None:
         self._box = box
-        self.pairs = np.empty((length, 2, box.lower.size), np.float32)  # [slot, s or y, decision]
+        # [slot, s or y, decision]; the last slot stays blank, and so takes no memory.
+        self.pairs = np.zeros((length + 1, 2, box.lower.size), np.float32)
         self.slots = np.zeros(0, np.int64)  # in use, oldest first
         self._crossed = np.zeros((length, length))  # s[i] @ y[j]; 0 if i is the older
 
     def clear(self) -> None:
         self.slots = self.slots[:0]
 
-    def add(self, x: Floats, new_x: Floats, g: Floats, new_g: Floats, fall: float) -> bool:
-        """Keep the pair if the function bends upward along it. `fall` is `-g @ (new_x - x)`."""
-        kept = self.slots[1:] if self.slots.size == len(self.pairs) else self.slots
-        slot = min(set(range(len(self.pairs))).difference(kept.tolist()))
-        slots = np.append(kept, slot)
+    def add(
+        self, old: Centre, x: Floats, gradient: Floats, free: Flags, fall: float
+    ) -> tuple[float, float, float] | None:
+        """Keep the pair if the function bends upward along it. `fall` is `-old.gradient @ s`.
+
+        If so, returns `s @ y`, `s @ D @ s`, and `y @ inv(D) @ y` over the free decisions.
+        """
+        length = len(self._crossed)
+        kept = self.slots[1:] if self.slots.size == length else self.slots
+        slot = min(set(range(length)).difference(kept.tolist()))
+        slots = np.array([*kept, slot])
         # The matrix does not depend on a pair's size; this one suits single precision.
-        size = fall**-0.5
-
-        def store(start: int, stop: int) -> Floats:
-            crossed = np.zeros(len(self.pairs))
-            _store(self.pairs, slots, x, new_x, g, new_g, size, crossed, start, stop)
-            return crossed
-
+        store = partial(pair_loops.store, self.pairs, slots, *old, x, gradient, free, fall**-0.5)
+        sums = sum(in_parts(store, x.size))
         self._crossed[:, slot] = 0.0
-        self._crossed[slot] = reduce(np.add, in_parts(store, x.size))
-        bends = bool(_LEAST_BEND < self._crossed[slot, slot] < np.inf)
+        self._crossed[slot] = sums[:length]
+        bends = _LEAST_BEND < sums[slot] < np.inf
         self.slots = slots if bends else kept
-        return bends
+        return (sums[slot], sums[-2], sums[-1]) if bends else None
 
-    def aim(self, x: Floats, g: Floats, reach: Floats, mix: Floats, out: Floats) -> None:
-        """`out = x - reach * (g - W @ mix)`"""
-        slots = self.slots[: mix.size // 2]
-        in_parts(partial(_aim, self.pairs, slots, x, g, reach, mix, out), x.size)
+    def aim(self, at: Centre, mix: Floats, out: Floats) -> None:
+        """`out = x - reach * (gradient - W @ mix)`"""
+        in_parts(partial(pair_loops.aim, self.pairs, self.slots, *at, mix, out), out.size)
 
     def measure(
-        self, x: Floats, g: Floats, reach: Floats, aim: Floats, out: Floats
+        self, at: Centre, mix: Floats, aim: Floats, out: Floats, free: Flags
     ) -> tuple[float, float, Floats]:
-        """Clip `aim` into `out`. For `d = out - x`, return `g @ d`, `d @ D @ d` and `W' @ d`."""
-        lower, upper = self._box.lower, self._box.upper
+        """Clip `aim`, or if it is empty the aim of `mix`, into `out`; mark what was not clipped.
 
-        def measure(start: int, stop: int) -> Floats:
-            sums, work = np.zeros(2 * self.slots.size + 2), np.empty((2, _BLOCK))
-            _measure(
-                self.pairs, self.slots, x, g, reach, aim, lower, upper, out, sums, work, start, stop
-            )
-            return sums
-
-        sums = reduce(np.add, in_parts(measure, x.size))
+        For `d = out - x`, returns `gradient @ d`, `d @ D @ d` and `W' @ d`.
+        """
+        bounds = self._box.lower, self._box.upper
+        measure = partial(
+            pair_loops.measure, self.pairs, self.slots, *at, mix, aim, *bounds, out, free
+        )
+        sums = sum(in_parts(measure, out.size))
         return float(sums[-2]), float(sums[-1]), sums[:-2]
 
-    def middles(self, slots: Ints, reach: Floats, aim: Floats) -> tuple[Floats, Floats]:
-        """`K`, and `K - W' inv(D) W` with the product taken where `aim` is inside the box."""
-        count, lower, upper = slots.size, self._box.lower, self._box.upper
-
-        def products(start: int, stop: int) -> Floats:
-            sums, work = np.zeros((4, count, count)), np.empty((4, _BLOCK))
-            _products(self.pairs, slots, reach, aim, lower, upper, sums, work, start, stop)
-            return sums
-
-        sums = reduce(np.add, in_parts(products, aim.size))
-        crossed = self._crossed[slots][:, slots]
-        bends = np.diag(crossed.diagonal())
-        both = np.empty((2, 2 * count, 2 * count))
-        both[:, :count, :count] = sums[:2]
-        both[:, :count, count:], both[:, count:, count:] = crossed - bends, -bends
-        whole, reduced = both
-        reduced[:count, count:] -= sums[2]
-        reduced[count:, count:] -= sums[3]
-        both[:, count:, :count] = both[:, :count, count:].mT
-        return whole, reduced
+    def middles(self, reach: Floats, free: Flags) -> tuple[Floats, Floats]:
+        """`K`, and `K - W' inv(D) W` with the product taken over the free decisions."""
+        products = partial(pair_loops.products, self.pairs, self.slots, reach, free)
+        return _middles(sum(in_parts(products, free.size)), self._crossed, self.slots)
 
 
 @compiled
-def _store(
-    pairs: Singles,
-    slots: Ints,
-    x: Floats,
-    new_x: Floats,
-    g: Floats,
-    new_g: Floats,
-    size: float,
-    crossed: Floats,
-    start: int,
-    stop: int,
-) -> None:
-    part = slice(start, stop)
-    s, y = pairs[slots[-1], 0, part], pairs[slots[-1], 1, part]
-    x, new_x, g, new_g = x[part], new_x[part], g[part], new_g[part]
-    for i in range(x.size):
-        s[i] = size * (new_x[i] - x[i])
-        y[i] = size * (new_g[i] - g[i])
-    for slot in slots:
-        y = pairs[slot, 1, part]
-        total = 0.0
-        for i in range(x.size):
-            total += np.float64(s[i]) * y[i]
-        crossed[slot] = total
-
-
-@compiled
-def _aim(
-    pairs: Singles,
-    slots: Ints,
-    x: Floats,
-    g: Floats,
-    reach: Floats,
-    mix: Floats,
-    out: Floats,
-    start: int,
-    stop: int,
-) -> None:
-    for first in range(start, stop, _BLOCK):
-        block = slice(first, first + _BLOCK)
-        here, slope, h, aim = x[block], g[block], reach[block], out[block]
-        for i in range(aim.size):
-            aim[i] = here[i] - h[i] * slope[i]
-        for j in range(slots.size):
-            s, y = pairs[slots[j], 0, block], pairs[slots[j], 1, block]
-            of_s, of_y = mix[j], mix[slots.size + j]
-            for i in range(aim.size):
-                aim[i] += of_s * s[i] + of_y * h[i] * y[i]
-
-
-@compiled
-def _measure(
-    pairs: Singles,
-    slots: Ints,
-    x: Floats,
-    g: Floats,
-    reach: Floats,
-    aim: Floats,
-    lower: Floats,
-    upper: Floats,
-    out: Floats,
-    along: Floats,
-    work: Floats,
-    start: int,
-    stop: int,
-) -> None:
-    """`along` ends with the slope and the square."""
-    slope = square = 0.0
-    step, pushed = work[0], work[1]
-    for first in range(start, stop, _BLOCK):
-        block = slice(first, first + _BLOCK)
-        point, wanted, low, high = out[block], aim[block], lower[block], upper[block]
-        for i in range(point.size):
-            point[i] = min(max(wanted[i], low[i]), high[i])
-        here, gradient, h = x[block], g[block], reach[block]
-        for i in range(point.size):
-            step[i] = point[i] - here[i]
-            pushed[i] = step[i] / h[i]
-        for i in range(point.size):
-            slope += gradient[i] * step[i]
-            square += pushed[i] * step[i]
-        for j in range(slots.size):
-            s, y = pairs[slots[j], 0, block], pairs[slots[j], 1, block]
-            with_s = with_y = 0.0
-            for i in range(point.size):
-                with_s += s[i] * pushed[i]
-                with_y += y[i] * step[i]
-            along[j] += with_s
-            along[slots.size + j] += with_y
-    along[-2], along[-1] = slope, square
-
-
-@compiled
-def _products(
-    pairs: Singles,
-    slots: Ints,
-    reach: Floats,
-    aim: Floats,
-    lower: Floats,
-    upper: Floats,
-    sums: Floats,
-    work: Floats,
-    start: int,
-    stop: int,
-) -> None:
-    """`S' D S` over all and over held decisions, then `S' Y` and `Y' inv(D) Y` over free ones."""
-    every, held, free, give = work[0], work[1], work[2], work[3]
-    for first in range(start, stop, _BLOCK):
-        block = slice(first, first + _BLOCK)
-        h, wanted, low, high = reach[block], aim[block], lower[block], upper[block]
-        for i in range(h.size):
-            free[i] = (low[i] < wanted[i]) & (wanted[i] < high[i])
-        for i in range(h.size):
-            every[i] = 1.0 / h[i]
-            held[i] = every[i] * (1.0 - free[i])
-            give[i] = h[i] * free[i]
-        for j in range(slots.size):
-            s, y = pairs[slots[j], 0, block], pairs[slots[j], 1, block]
-            for k in range(j + 1):
-                other_s, other_y = pairs[slots[k], 0, block], pairs[slots[k], 1, block]
-                ss = held_ss = sy = ys = yy = 0.0
-                for i in range(h.size):
-                    both = np.float64(s[i]) * other_s[i]
-                    ss += both * every[i]
-                    held_ss += both * held[i]
-                    sy += free[i] * s[i] * other_y[i]
-                    ys += free[i] * y[i] * other_s[i]
-                    yy += give[i] * y[i] * other_y[i]
-                sums[0, k, j] = sums[0, j, k] = sums[0, j, k] + ss
-                sums[1, k, j] = sums[1, j, k] = sums[1, j, k] + held_ss
-                sums[3, k, j] = sums[3, j, k] = sums[3, j, k] + yy
-                sums[2, j, k] += sy
-                if k < j:
-                    sums[2, k, j] += ys
+def _middles(products: Floats, crossed: Floats, slots: Ints) -> tuple[Floats, Floats]:
+    count = slots.size
+    whole, reduced = np.zeros((2 * count, 2 * count)), np.zeros((2 * count, 2 * count))
+    for j in range(count):
+        whole[count + j, count + j] = -crossed[slots[j], slots[j]]
+        for k in range(count):
+            across = crossed[slots[j], slots[k]] if j != k else 0.0
+            whole[j, k], reduced[j, k] = products[0, j, k], products[1, j, k]
+            whole[j, count + k] = whole[count + k, j] = across
+            reduced[j, count + k] = reduced[count + k, j] = across - products[2, j, k]
+            reduced[count + j, count + k] = whole[count + j, count + k] - products[3, j, k]
+    return whole, reduced

@@ -1,7 +1,7 @@
 """The nearest point of a polytope, in a diagonal metric.
 
-For given prices on the rows the nearest point is a clip, so only the prices are sought. One sweep
-over the runs finds them when no two rows share a decision. Otherwise sweeps alternate with damped
+For given prices on the rows the nearest point is a clip, so only the prices are sought. One pass
+over the runs finds them when no two rows share a decision. Otherwise passes alternate with damped
 Newton steps, which move together the prices of all the rows that bind.
 """
 
@@ -13,7 +13,7 @@ from scipy import sparse
 
 from epicordon.arrays import Flags, Floats, Ints
 from epicordon.solvers.polytope import Polytope, Rows
-from epicordon.solvers.runs import Runs, charge, stretch_moves, sweep
+from epicordon.solvers.runs import Runs, charge, price_runs, stretch_moves
 
 _ACCURACY = 1e-12  # of a row, against the size of its terms
 _GOOD_ENOUGH = 1e-8  # once rounding has stopped the progress
@@ -48,6 +48,12 @@ class Projection:
         self._runs = runs = _runs(polytope, self._matrix)
         self._disjoint = np.bincount(runs.columns).max(initial=0) <= 1
         self._run_of_row = np.repeat(np.arange(runs.firsts.size - 1), np.diff(runs.firsts))
+        self._continued = np.diff(self._run_of_row) == 0  # by the next row
+        # A multiplier has no sign but that of a bound which the row has.
+        self._least, self._most = (
+            np.where(np.isfinite(bound), way * np.inf, 0.0)
+            for way, bound in ((-1, runs.lower), (1, runs.upper))
+        )
         self._terms = np.empty((5, np.diff(runs.starts[runs.firsts]).max(initial=0) + 1))
         self._stack = np.empty((np.diff(runs.firsts).max(initial=0) + 2, 6))
         self.prices = np.zeros(runs.lower.size)  # a row's multiplier plus the later ones of its run
@@ -56,12 +62,14 @@ class Projection:
         """Move `aim` so that clipping it gives its projection in the metric `1 / reach`."""
         guesses, self.prices = self.prices, np.zeros(self.prices.size)
         if self._disjoint:
-            return self._sweep(self.prices, aim, reach, guesses)
+            return self._price_runs(self.prices, aim, reach, guesses)
         wanted = aim.copy()
         for prices in (guesses.copy(), self.prices):  # prices far out can drown the aim
             aim[:] = wanted
             charge(self._runs, prices, reach, aim)
-            if self._sweep(prices, aim, reach, prices) and self._settle(prices, wanted, aim, reach):
+            if self._price_runs(prices, aim, reach, prices) and self._settle(
+                prices, wanted, aim, reach
+            ):
                 return True
             if not guesses.any():
                 break
@@ -70,9 +78,7 @@ class Projection:
 
     def multipliers(self, prices: Floats) -> Floats:
         """For each row, the gain from raising the bound that holds it; negative at a floor."""
-        found = self._less_later(prices)
-        bound = np.where(found > 0, self._runs.upper, self._runs.lower)
-        return np.where(np.isfinite(bound), found, 0.0)
+        return np.minimum(np.maximum(self._less_later(prices), self._least), self._most)
 
     def priced(self, gradient: Floats) -> Floats:
         """The gradient of the Lagrangian."""
@@ -84,10 +90,10 @@ class Projection:
         return abs(float(multipliers @ self._excess(self._totals(self._matrix @ x), multipliers)))
 
     def held(
-        self, prices: Floats, aim: Floats, reach: Floats, pairs: NDArray[np.float32], slots: Ints
+        self, prices: Floats, free: Flags, reach: Floats, pairs: NDArray[np.float32], slots: Ints
     ) -> Floats:
         """How much of the pairs' inner products the binding rows take away."""
-        stretches, free = self._stretches(self.multipliers(prices) != 0), self._free(aim)
+        stretches = self._stretches(self.multipliers(prices) != 0)
         count = stretches.max(initial=-1) + 1
         moves, give = np.zeros((count, 2 * slots.size)), np.zeros(count)
         stretch_moves(self._runs, stretches, free, reach, pairs, slots, moves, give)
@@ -95,9 +101,9 @@ class Projection:
             return moves.T @ (moves / np.where(give > 0, give, 1.0)[:, None])
         return moves.T @ self._solve(stretches, free, reach, _LEAST_DAMPING, moves)
 
-    def _sweep(self, prices: Floats, aim: Floats, reach: Floats, guesses: Floats) -> bool:
+    def _price_runs(self, prices: Floats, aim: Floats, reach: Floats, guesses: Floats) -> bool:
         box = self.polytope
-        return sweep(
+        return price_runs(
             self._runs, prices, guesses, reach, aim, box.lower, box.upper, self._terms, self._stack
         )
 
@@ -110,8 +116,8 @@ class Projection:
             change = self._newton_step(now, reach, damping)
             prices, moved = now.prices + change, now.aim.copy()
             charge(self._runs, change, reach, moved)
-            swept = self._sweep(prices, moved, reach, prices)
-            new = self._standing(prices, moved, wanted, reach) if swept else now
+            priced = self._price_runs(prices, moved, reach, prices)
+            new = self._standing(prices, moved, wanted, reach) if priced else now
             rises = _dual_gain(now, new, wanted, reach) > 0
             closer = new.worst <= least / 2
             if now.worst <= _GOOD_ENOUGH and not closer and (patience := patience - 1) < 0:
@@ -125,9 +131,9 @@ class Projection:
         return now.worst <= _GOOD_ENOUGH
 
     def _less_later(self, prices: Floats) -> Floats:
-        later = np.append(prices[1:], 0.0)
-        later[self._runs.firsts[1:] - 1] = 0.0
-        return np.asarray(prices - later)
+        own = prices.copy()
+        np.subtract(prices[:-1], prices[1:], out=own[:-1], where=self._continued)
+        return own
 
     def _standing(self, prices: Floats, aim: Floats, wanted: Floats, reach: Floats) -> _Standing:
         point = np.clip(aim, self.polytope.lower, self.polytope.upper)
@@ -185,21 +191,23 @@ class Projection:
 
     def _stretches(self, binds: Flags) -> Ints:
         """[row]: which binding row is the next of its run, or -1. Such rows share a price."""
-        following: Ints = np.cumsum(binds) - binds
-        runs = np.append(self._run_of_row[binds], -1)
+        following: Ints = binds.cumsum() - binds
+        runs = np.concatenate([self._run_of_row[binds], [-1]])
         return np.where(runs[following] == self._run_of_row, following, -1)
 
     def _free(self, aim: Floats) -> Flags:
         return (self.polytope.lower < aim) & (aim < self.polytope.upper)
 
     def _totals(self, amounts: Floats) -> Floats:
+        if not self._continued.any():
+            return amounts
         parts = zip(self.polytope.rows, self.polytope.split(amounts), strict=True)
         return np.concatenate([rows.totals(part) for rows, part in parts])
 
     def _excess(self, uses: Floats, multipliers: Floats) -> Floats:
         lower, upper = self._runs.lower, self._runs.upper
         held = np.where(multipliers > 0, upper, lower)
-        return uses - np.where(multipliers == 0, np.clip(uses, lower, upper), held)
+        return uses - np.where(multipliers == 0, uses.clip(lower, upper), held)
 
 
 def _dual_gain(old: _Standing, new: _Standing, wanted: Floats, reach: Floats) -> float:

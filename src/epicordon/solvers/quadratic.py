@@ -5,14 +5,21 @@ projection in the diagonal metric, so Newton's method runs on the mix alone. A m
 scaled gradient step, which for a control with a quadratic cost is the sweep's update.
 """
 
+from __future__ import annotations
+
 import math
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from epicordon.arrays import Floats, Ints
 from epicordon.solvers.box import Box
-from epicordon.solvers.memory import Memory
+from epicordon.solvers.memory import Centre, Memory
+from epicordon.solvers.pair_loops import AT_ONCE
 from epicordon.solvers.polytope import Polytope
+
+if TYPE_CHECKING:
+    from epicordon.solvers.projection import Projection
 
 _MOST_NEWTON_STEPS = 5
 _LENGTHS = (1.0, 0.3, 0.09, 0.02)
@@ -30,10 +37,11 @@ class Quadratic:
             from epicordon.solvers.projection import Projection
 
             self.projection = Projection(feasible)
-        self.point, self.aim, self._spare_point, self._spare_aim = (
-            np.empty(feasible.lower.size) for _ in range(4)
-        )
-        self._at = (self.point, self.point, self.point)
+        size = feasible.lower.size
+        self.point, self._spare_point = np.empty(size), np.empty(size)
+        self._free, self._spare_free = np.empty(size, bool), np.empty(size, bool)
+        self._aim = np.empty(size if self.projection or pairs > AT_ONCE else 0)
+        self._at = Centre(self.point, self.point, self.point)
         self.prices = self.projection.prices if self.projection else np.zeros(0)
         self._plain = (0.0, 0.0, np.zeros(0))
 
@@ -50,7 +58,7 @@ class Quadratic:
 
     def centre(self, x: Floats, gradient: Floats, reach: Floats) -> bool:
         """Find the scaled gradient step from `x`. False if it cannot be projected."""
-        self._at = (x, gradient, reach)
+        self._at = Centre(x, gradient, reach)
         plain = self._try(np.zeros(0))
         if plain is not None:
             self._plain = plain
@@ -69,21 +77,28 @@ class Quadratic:
             self.centre(*self._at)
             return self.propose()
 
-    def stiffness(self) -> float:
-        """The curvature along the newest pair over the metric's: a mean of the two usual ratios."""
-        whole, reduced = self._middles(self.memory.slots[-1:])
-        bend = -whole[1, 1]
-        low = bend / whole[0, 0]
-        return math.sqrt(low * max(low, (whole[1, 1] - reduced[1, 1]) / bend))
+    def learn(self, x: Floats, gradient: Floats, fall: float) -> float | None:
+        """Remember the step from the centre to `x`, unless the function did not bend upward.
+
+        Returns the curvature along it over the metric's: a mean of the two usual ratios.
+        """
+        products = self.memory.add(self._at, x, gradient, self._free, fall)
+        if products is None:
+            return None
+        bend, step, change = products
+        if self.projection:
+            change -= self._held(self.projection, self.memory.slots[-1:])[1, 1]
+        low = bend / step
+        return math.sqrt(low * max(low, change / bend))
 
     def _newton(self, slope: float, square: float, along: Floats) -> tuple[float, float]:
-        whole, reduced = self._middles(self.memory.slots)
+        whole, reduced = self._middles()
         inverse = np.linalg.inv(whole)
         fall = along @ inverse @ along / 2 - slope - square / 2
         mix = np.zeros(along.size)
         for count in range(_MOST_NEWTON_STEPS):
             if count:
-                reduced = self._middles(self.memory.slots)[1]
+                reduced = self._middles()[1]
             change = np.linalg.solve(reduced, along - whole @ mix)
             for length in _LENGTHS:
                 tried = self._try(mix + length * change)
@@ -103,20 +118,23 @@ class Quadratic:
         return slope, float(fall)
 
     def _try(self, mix: Floats) -> tuple[float, float, Floats] | None:
-        self.memory.aim(*self._at, mix, self._spare_aim)
-        if self.projection and not self.projection.shift(self._spare_aim, self._at[2]):
+        if self._aim.size:
+            self.memory.aim(self._at, mix, self._aim)
+        if self.projection and not self.projection.shift(self._aim, self._at.reach):
             return None
-        return self.memory.measure(*self._at, self._spare_aim, self._spare_point)
+        return self.memory.measure(self._at, mix, self._aim, self._spare_point, self._spare_free)
 
     def _keep(self) -> None:
         self.point, self._spare_point = self._spare_point, self.point
-        self.aim, self._spare_aim = self._spare_aim, self.aim
+        self._free, self._spare_free = self._spare_free, self._free
         if self.projection:
             self.prices = self.projection.prices
 
-    def _middles(self, slots: Ints) -> tuple[Floats, Floats]:
-        whole, reduced = self.memory.middles(slots, self._at[2], self.aim)
+    def _middles(self) -> tuple[Floats, Floats]:
+        whole, reduced = self.memory.middles(self._at.reach, self._free)
         if self.projection:
-            pairs = self.memory.pairs
-            reduced += self.projection.held(self.prices, self.aim, self._at[2], pairs, slots)
+            reduced += self._held(self.projection, self.memory.slots)
         return whole, reduced
+
+    def _held(self, projection: Projection, slots: Ints) -> Floats:
+        return projection.held(self.prices, self._free, self._at.reach, self.memory.pairs, slots)

@@ -11,7 +11,7 @@ from epicordon.solvers.function import Function
 from epicordon.solvers.monitor import Monitor, Outcome, Stop
 from epicordon.solvers.quadratic import Quadratic
 from epicordon.solvers.scaling import Scaling
-from epicordon.solvers.stationarity import Progress, gap
+from epicordon.solvers.stationarity import Trail, gap
 
 TOLERANCE = 1e-7
 TOLERANCE_WITH_LIMITS = 1e-6
@@ -92,25 +92,25 @@ class Descent:
         if self._value == math.inf:
             return Stop.BAD_START
         model, scaling = self._model, self._begin()
-        progress = Progress(self._value, scaling.variation)
+        trail = Trail(self._value, scaling.variation)
         while self._centre(scaling):
             gain = self._gap()
-            if gain > tolerance * progress.scale:
+            if gain > tolerance * trail.scale:
                 slope, fall = model.propose()
-                gain = min(gain, progress.estimate(fall))
-            self._stationarity = gain / progress.scale
+                gain = min(gain, trail.estimate(fall))
+            self._stationarity = gain / trail.scale
             self._monitor.record(self._value, self._stationarity)
-            if gain <= tolerance * progress.scale:
+            if gain <= tolerance * trail.scale:
                 return Stop.STATIONARY
             if stop := self._monitor.spent():
                 return stop
             if self._step(slope, scaling):
-                progress.values.append(self._value)
+                trail.values.append(self._value)
             elif model.memory.slots.size:
                 model.memory.clear()
             else:
                 # Not even the gradient leads down. That is the end if it promised next to nothing.
-                self._stationarity = min(gain, max(fall, 0.0)) / progress.scale
+                self._stationarity = min(gain, max(fall, 0.0)) / trail.scale
                 return Stop.STATIONARY if self._stationarity <= tolerance else Stop.STALLED
         return Stop.STALLED
 
@@ -136,20 +136,18 @@ class Descent:
         if projection:
             self._multipliers = projection.multipliers(projection.prices)
             gradient, slack = projection.priced(gradient), projection.slack_gain(self._x)
-        return slack + gap(self._x, gradient, self._curvature, self._box.lower, self._box.upper)
+        return slack + gap(self._x, gradient, self._curvature, self._box)
 
     def _step(self, slope: float, scaling: Scaling) -> bool:
         """Go toward the model's point, and learn from the step. False if nothing is lower."""
         found = self._search(self._model.point, slope)
         if found is None:
             return False
-        model, x, gradient = self._model, self._x, self._gradient
-        self._x, model.point, (self._value, slope) = model.point, x, found
+        model = self._model
+        self._x, model.point, (self._value, slope) = model.point, self._x, found
         self._differentiate()
-        stiffer = _SOFTER
-        if model.memory.add(x, self._x, gradient, self._gradient, -slope):
-            stiffer = model.stiffness()
-        scaling.update(self._gradient, self._curvature, stiffer)
+        stiffer = model.learn(self._x, self._gradient, -slope)
+        scaling.update(self._gradient, self._curvature, _SOFTER if stiffer is None else stiffer)
         return True
 
     def _search(self, trial: Floats, slope: float) -> tuple[float, float] | None:

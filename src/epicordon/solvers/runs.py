@@ -42,7 +42,7 @@ def charge(runs: Runs, prices: Floats, reach: Floats, aim: Floats) -> None:
 
 
 @compiled
-def sweep(
+def price_runs(
     runs: Runs,
     prices: Floats,
     guesses: Floats,
@@ -56,7 +56,7 @@ def sweep(
     """Set each run's prices in turn, and move `aim` with them. False if a run cannot be met.
 
     A decision in several rows of a run counts as that many copies, each that much more mobile.
-    The sweep then falls short of the answer, but never leads away from it.
+    The pass then falls short of the answer, but never leads away from it.
     """
     for run in range(runs.firsts.size - 1):
         first, end = runs.firsts[run], runs.firsts[run + 1]
@@ -202,14 +202,22 @@ def stretch_moves(
     give: Floats,
 ) -> None:
     """How far each pair moves each stretch through its free decisions, and how freely they give."""
+    chosen = np.empty(runs.columns.size + 1, np.uint64)
     for row in range(stretches.size):
         stretch = stretches[row]
         if stretch < 0:
             continue
-        for k in range(runs.starts[row], runs.starts[row + 1]):
-            i, weight = runs.columns[k], runs.weights[k]
-            if free[i]:
-                give[stretch] += weight * weight * reach[i]
-                for j in range(slots.size):
-                    moves[stretch, j] += weight * pairs[slots[j], 0, i]
-                    moves[stretch, slots.size + j] += weight * reach[i] * pairs[slots[j], 1, i]
+        count = np.uint64(0)
+        for k in range(np.uint64(runs.starts[row]), np.uint64(runs.starts[row + 1])):
+            chosen[count] = k  # kept only if free: a branch here would be a coin toss
+            count += np.uint64(free[runs.columns[k]])
+        for k in chosen[:count]:
+            give[stretch] += runs.weights[k] ** 2 * reach[runs.columns[k]]
+        for j in range(slots.size):
+            s, y, with_s, with_y = pairs[slots[j], 0], pairs[slots[j], 1], 0.0, 0.0
+            for k in chosen[:count]:
+                i = runs.columns[k]
+                with_s += runs.weights[k] * s[i]
+                with_y += runs.weights[k] * reach[i] * y[i]
+            moves[stretch, j] += with_s
+            moves[stretch, slots.size + j] += with_y

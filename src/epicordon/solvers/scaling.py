@@ -5,11 +5,14 @@ that the decision's recent slope would be used up over its range. One factor, le
 steps, then corrects them all.
 """
 
+from functools import partial
+
 import numpy as np
 
 from epicordon.arrays import Floats
 from epicordon.compiling import compiled
 from epicordon.solvers.box import Box
+from epicordon.solvers.parts import in_parts
 
 _FADING = 0.7  # of a slope, each iteration
 _BEND = 0.3  # of the slope over the range
@@ -47,11 +50,11 @@ class Scaling:
     def update(self, gradient: Floats, curvature: Floats, stiffer: float) -> None:
         self._factor = min(max(self._factor * stiffer, _FACTORS[0]), _FACTORS[1])
         least = max(_FLATTEST * self._top, 1e-150)
-        _rescale(gradient, curvature, self._width, least, self._factor, self._swing, self.reach)
-        self._top = float(self._swing.max(initial=0.0))
+        arrays = gradient, curvature, self._width, self._swing, self.reach
+        tops = in_parts(partial(_rescale, *arrays, least, self._factor), gradient.size)
+        self._top = max(tops)
         if self._dither is not None:
-            root = np.sqrt(self._swing / self._top)
-            self.reach *= self._dither * np.maximum(root * np.sqrt(root), _SLOWEST)
+            _favour_large_claims(self._swing, self._top, self._dither, self.reach)
 
 
 @compiled
@@ -59,12 +62,29 @@ def _rescale(
     gradient: Floats,
     curvature: Floats,
     width: Floats,
-    least: float,
-    factor: float,
     swing: Floats,
     reach: Floats,
-) -> None:
+    least: float,
+    factor: float,
+    start: int,
+    stop: int,
+) -> float:
+    """Returns the largest swing."""
+    gradient, curvature, width = gradient[start:stop], curvature[start:stop], width[start:stop]
+    swing, reach = swing[start:stop], reach[start:stop]
     for i in range(swing.size):
         swing[i] = max(abs(gradient[i]) * width[i], _FADING * swing[i], least)
         square = max(width[i] * width[i], 1e-60)
         reach[i] = square / (factor * max(curvature[i] * square, _BEND * swing[i]))
+    # Positive numbers are in the order of their bits, and a maximum of integers vectorises.
+    bits, top = swing.view(np.int64), 0
+    for i in range(bits.size):
+        top = max(top, bits[i])
+    return float(np.int64(top).view(np.float64))
+
+
+@compiled
+def _favour_large_claims(swing: Floats, top: float, dither: Floats, reach: Floats) -> None:
+    for i in range(swing.size):
+        root = np.sqrt(swing[i] / top)
+        reach[i] *= dither[i] * max(root * np.sqrt(root), _SLOWEST)

@@ -4,13 +4,15 @@ import math
 
 from epicordon.arrays import Floats
 from epicordon.compiling import compiled
+from epicordon.solvers.box import Box
+from epicordon.solvers.parts import in_parts
 
 _LEAST_WINDOW = 10  # iterations
 _CAUTION = 10.0
 _SMALLEST_SHARE = 1e-6
 
 
-class Progress:
+class Trail:
     """The values that a descent has passed through.
 
     `variation` is roughly how much the function changes over the feasible set. An objective that
@@ -35,13 +37,18 @@ class Progress:
         return _CAUTION * max(predicted, self.values[-1 - window] - self.values[-1])
 
 
-@compiled
-def gap(x: Floats, gradient: Floats, curvature: Floats, lower: Floats, upper: Floats) -> float:
+def gap(x: Floats, gradient: Floats, curvature: Floats, box: Box) -> float:
     """The most that could be gained if nothing bent but each decision's own cost.
 
     For a convex function this is a true bound, but a loose one where decisions
     with no curvature of their own end between their bounds.
     """
+    arrays = x, gradient, curvature, box.lower, box.upper
+    return sum(in_parts(lambda start, stop: _gap(*(each[start:stop] for each in arrays)), x.size))
+
+
+@compiled
+def _gap(x: Floats, gradient: Floats, curvature: Floats, lower: Floats, upper: Floats) -> float:
     total = 0.0
     for i in range(x.size):
         pull = -gradient[i]
