@@ -18,12 +18,17 @@ lint: .venv/installed-dev
 bench: .venv/installed-dev
 	$(BIN)/python -m benchmarks
 
-# The report's tests drive a real Chromium.
+# The report's tests drive a real Chromium. Without one they skip, or in CI fail.
+HAS_CHROMIUM := $(BIN)/python tests/browser.py
+APT_CHROMIUM := command -v apt-get >/dev/null && [ "$$(id -u)" = 0 ] && apt-get update -qq \
+	&& DEBIAN_FRONTEND=noninteractive apt-get install -qq -y chromium >/dev/null
+
 browser: .venv/installed-dev
-	@$(BIN)/python tests/browser.py 2>/dev/null \
-		|| { apt-get update -qq && DEBIAN_FRONTEND=noninteractive apt-get install -qq -y chromium; } >/dev/null 2>&1 \
-		|| $(BIN)/playwright install chromium \
-		|| echo "No Chromium could be installed, so the report's browser tests will skip."
+	@$(HAS_CHROMIUM) 2>/dev/null || { \
+		echo "Installing Chromium for the report's tests."; \
+		{ $(APT_CHROMIUM) && $(HAS_CHROMIUM); } \
+		|| { $(BIN)/playwright install chromium; $(HAS_CHROMIUM); } \
+		|| echo "Chromium could not be installed or started, so the report's tests will skip."; }
 
 $(BIN)/python:
 	$(PYTHON) -m venv .venv

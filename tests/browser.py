@@ -1,10 +1,11 @@
 """Find a Chromium for the tests, the benchmark and the README's pictures to drive."""
 
 import shutil
+import sys
 from contextlib import contextmanager
 from pathlib import Path
 
-from playwright.sync_api import sync_playwright
+from playwright.sync_api import Error, sync_playwright
 
 _NAMES = ("chromium", "chromium-browser", "google-chrome", "google-chrome-stable")
 
@@ -24,7 +25,13 @@ def chromium():
                 "no Chromium: install your system's (`apt-get install chromium` on Debian), "
                 "or run `playwright install chromium`"
             )
-        browser = playwright.chromium.launch(executable_path=program)
+        try:
+            browser = playwright.chromium.launch(executable_path=program)
+        except Error as error:
+            raise NoChromiumError(
+                f"{program} does not start; `playwright install-deps chromium` adds the libraries "
+                f"that it needs. {error.message.splitlines()[0]}"
+            ) from None
         try:
             yield browser
         finally:
@@ -38,5 +45,8 @@ def open_report(page, path):
 
 if __name__ == "__main__":
     # For `make`, which installs one if this fails.
-    with chromium() as found:
-        print(f"Chromium {found.version}")
+    try:
+        with chromium() as found:
+            print(f"Chromium {found.version}")
+    except NoChromiumError as error:
+        sys.exit(str(error))
