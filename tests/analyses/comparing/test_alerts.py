@@ -56,6 +56,13 @@ def test_an_alert_that_costs_nothing_is_best_raised_at_once():
     assert "waiting does not pay" in repr(result)
 
 
+def test_the_written_level_is_shown_once():
+    always = towns(**{TRIGGER: "I >= 0", "solver.starts": 1})
+    result = ec.compare(always, alerts={"vaccinate": (0, 1e6)}, analyse=False)
+    assert "levels as written" not in result.comparison["option"]
+    assert '"I >= 0", as written.' in repr(result)
+
+
 def by_hand(trigger, release):
     """The objective when an alert cuts contact by 70%, at a fixed cost."""
     S, I, raised, objective = 990.0, 10.0, False, 0.0
@@ -88,6 +95,8 @@ def test_the_search_comes_near_the_best_pair_of_a_fine_grid():
     assert written == pytest.approx(by_hand(140, 14))
     assert best < 0.8 * written
     assert result.objective < 1.02 * best
+    trials = result.alerts.to_dataframe()
+    assert not trials.duplicated(["searched", "level"]).any()
     found = [float(text.split()[-1]) for text in result.summary["alerts"].values()]
     assert result.objective == pytest.approx(by_hand(*found))
     assert result.scenario.controls["close"].trigger.text == f"I >= {found[0]:g}"

@@ -47,6 +47,7 @@ class BestLevels:
     changes: dict[str, object]
     schedule: Schedule | None
     table: xr.Dataset
+    as_written: bool
 
 
 def dials_for(scenario: Scenario, alerts: Alerts) -> list[Dial]:
@@ -122,7 +123,8 @@ def search_levels(dials: Sequence[Dial], planners: Planners, start: Schedule) ->
         "best": [point[axis] == search.best[axis] for axis, point in rows],
     }
     table = score_group("trial", [search.done[point].score for _, point in rows], leading)
-    return BestLevels(search.changes(search.best), search.done[search.best].schedule, table)
+    same = search.levels(search.best) == [dial.threshold.written for dial in dials]
+    return BestLevels(search.changes(search.best), search.done[search.best].schedule, table, same)
 
 
 class _Search:
@@ -139,19 +141,28 @@ class _Search:
         before, after = self.best[:axis], self.best[axis + 1 :]
         positions = {*self._dials[axis].grid, self.best[axis]}
         for _ in range(_REFINEMENTS + 1):
-            line = [(*before, position, *after) for position in sorted(positions)]
+            points = [*((*before, each, *after) for each in sorted(positions)), self.best]
+            # Shares that round to one level are one trial.
+            line = sorted({self.levels(point)[axis]: point for point in points}.values())
             self._plan(line)
             self.best = self._best_of(line)
             if self._planners.interrupted:
                 break
-            positions.update(_halfway(sorted(positions), self.best[axis]))
+            positions.update(_halfway([point[axis] for point in line], self.best[axis]))
         return line
 
     def levels(self, point: Point) -> list[float]:
-        return [
-            position if dial.share_of is None else _rounded(position * point[dial.share_of])
-            for dial, position in zip(self._dials, point, strict=True)
-        ]
+        """A release's level is rounded, unless it and its trigger are as they were written."""
+
+        def level(dial: Dial, position: float) -> float:
+            if dial.share_of is None:
+                return position
+            whole = point[dial.share_of]
+            if (position, whole) == (dial.first, self._dials[dial.share_of].threshold.written):
+                return dial.threshold.written
+            return _rounded(position * whole)
+
+        return [level(*pair) for pair in zip(self._dials, point, strict=True)]
 
     def changes(self, point: Point) -> dict[str, object]:
         pairs = zip(self._dials, self.levels(point), strict=True)

@@ -72,9 +72,10 @@ def compare(
     with Planners(scenario, executor, progress) as planners:
         result = planners.best_plan(scenario)
         if dials and not planners.interrupted:
-            others.append(Option(AS_WRITTEN, "variant", score(result)))
             best = search_levels(dials, planners, plan_in(result))
             groups["alerts"], summary["alerts"] = best.table, best.changes
+            if not best.as_written:
+                others.append(Option(AS_WRITTEN, "variant", score(result)))
             result = planners.best_plan(scenario.changed(set=best.changes), best.schedule)
             given = _given(result.scenario, plans, executor)
         alone = None if planners.interrupted else acting_alone(result.scenario)

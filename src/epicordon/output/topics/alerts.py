@@ -38,11 +38,12 @@ def answers(result: Result) -> list[str]:
     if not result.alerts["acceptable"].any():
         return ["No alert level that was tried gives an acceptable plan."]
     levels = joined([_setting(key, value) for key, value in result.summary["alerts"].items()])
-    written = result.comparison.sel(option=AS_WRITTEN)
-    share = written["gain_share"].item()
-    gain = ""
-    if written["acceptable"] and share > 1e-6:
-        gain = f": the objective is {percent(share)} lower than as written"
+    gain = ", as written"
+    if AS_WRITTEN in result.comparison["option"]:
+        written = result.comparison.sel(option=AS_WRITTEN)
+        share = written["gain_share"].item()
+        better = written["acceptable"] and share > 1e-6
+        gain = f": the objective is {percent(share)} lower than as written" if better else ""
     subject = "level found is" if len(result.summary["alerts"]) == 1 else "levels found are"
     return [f"The best alert {subject} {levels}{gain}."]
 
