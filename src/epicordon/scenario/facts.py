@@ -5,6 +5,7 @@ from collections.abc import Iterable
 import numpy as np
 
 from epicordon.arrays import Flags, Floats
+from epicordon.errors import listed
 from epicordon.scenario.parts import Control
 from epicordon.scenario.resolving import Resolved
 from epicordon.symbolic.ordering import in_order
@@ -36,3 +37,9 @@ def with_definitions(scenario: Resolved, roots: Iterable[Expression | None]) -> 
         filter(None, roots),
         lambda each: [definitions[name] for name in each.names if name in definitions],
     )
+
+
+def named_regions(scenario: Resolved, chosen: Flags) -> str:
+    if chosen.all():
+        return "every region"
+    return listed(scenario.regions.labels[position] for position in np.flatnonzero(chosen))

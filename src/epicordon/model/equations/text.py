@@ -8,17 +8,15 @@ from sympy.printing.str import StrPrinter
 from epicordon.model.equations.algebra import Expr, ordered_terms, text_of
 from epicordon.model.equations.notation import Name, Passage
 from epicordon.model.equations.writing import Statement, lines_of
+from epicordon.scenario.checking.stating import MEANINGS
 
 _WIDTH = 100
 _SIGNS = {"less": "<", "at_most": "<=", "equal": "==", "unequal": "!="}
-_SUMS = {
-    "incoming(": "incoming(network, x) sums weight × x over the regions that link to this one.",
-    "outgoing(": "outgoing(network, x) sums weight × x over the regions that this one links to.",
-    "total(": "total(x) sums x over all regions.",
+_MEANINGS = {
+    **{f"{function}(": meaning for function, meaning in MEANINGS.items()},
+    "target(": "target(x) is x at a link's receiving end.",
     "links_in(": "links_in(network, x) sums a value by link over the links into this region.",
     "links_out(": "links_out(network, x) sums a value by link over the links out of this region.",
-    "source(": "source(x) is x at a link's sending end.",
-    "target(": "target(x) is x at a link's receiving end.",
     "w[": "w[network] is a link's weight.",
 }
 
@@ -33,7 +31,7 @@ def as_text(title: str, parts: Iterable[Passage], names: Mapping[str, Name], ste
             else:
                 lines += textwrap.wrap("".join(map(str, item)), _WIDTH)
     body = "\n".join(lines)
-    if used := [meaning for start, meaning in _SUMS.items() if start in body]:
+    if used := [meaning for start, meaning in _MEANINGS.items() if start in body]:
         lines += ["", "Notation", "--------", *used]
     return "\n".join(lines)
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -9,24 +10,26 @@ import numpy as np
 from epicordon import __version__
 from epicordon.output.blocks import Block, Chart, Code, Equations, Facts, Line, Paragraph, Section
 from epicordon.scenario.checking.describing import describe
+from epicordon.scenario.checking.stating import MEANINGS, Stated, stated_model, stated_objective
 from epicordon.scenario.saving.storage import scenario_text
-from epicordon.words import counted, joined, number
+from epicordon.words import counted, number
 
 if TYPE_CHECKING:
     from epicordon.output.result import Result
     from epicordon.scenario.scenario import Scenario
-    from epicordon.symbolic.syntax import Expression
 
 _MOST_CHARACTERS = 200_000
+_EXPLAIN = "“epicordon explain” prints the adjoint equations and each control's formula."
 # Of the headings that `check` prints, those that are shown in another form, or not needed.
 _SHOWN_ELSEWHERE = ("Model", "Objective", "Size", "Warnings")
 
 
 def method_sections(result: Result) -> list[Section]:
     scenario = result.scenario
+    model, objective = list(stated_model(scenario)), list(stated_objective(scenario))
     found = [
-        Section("The model", _model(scenario)),
-        Section("The objective", _objective(scenario)),
+        Section("The model", [*_set_out(model), _notation([*model, *objective])]),
+        Section("The objective", _set_out(objective)),
         Section("Assumptions", _assumptions(scenario)),
         Section("How the solver converged", _convergence(result)),
     ]
@@ -45,52 +48,18 @@ def repeating(result: Result) -> Section:
     return Section("Repeating this run", [Paragraph(advice), Code(text)])
 
 
-def _model(scenario: Scenario) -> list[Block]:
-    model = scenario.model
-    flows = [(f"{f.source or 'births'} → {f.target or 'deaths'}", f.rate) for f in model.flows]
-    blocks: list[Block] = [
-        Paragraph(
-            f"People in each region are counted as {joined(model.compartments)}. "
-            "These numbers of people flow between them each day:"
-        ),
-        Equations(flows),
-    ]
-    if model.definitions:
-        rows = [(f"{name} =", expression) for name, expression in model.definitions.items()]
-        blocks += [Paragraph("where"), Equations(rows)]
-    for move in model.moves:
-        blocks += [
-            Paragraph(
-                f"People in {joined(move.compartments)} move along each link of “{move.network}” "
-                "at its weight, times the sender's rate, times the receiver's pull:"
-            ),
-            Equations([("rate =", move.rate), ("pull =", move.pull)]),
-        ]
-    notation = "N is the number of people in the region."
-    if scenario.networks:
-        notation += (
-            " incoming(network, x) sums x over the regions that link to this one, by the links' "
-            "weights; outgoing(network, x) does so over those that it links to."
-        )
-    notation += " “epicordon explain” prints the adjoint equations and each control's formula."
-    return [*blocks, Paragraph(notation, "note")]
+def _set_out(passages: Iterable[Stated]) -> list[Block]:
+    blocks: list[Block] = []
+    for passage in passages:
+        blocks += [Paragraph(passage.words), *([Equations(passage.rows)] if passage.rows else [])]
+    return blocks
 
 
-def _objective(scenario: Scenario) -> list[Block]:
-    objective = scenario.objective
-    terms = [("Each day", objective.daily), ("On the last day", objective.final)]
-    terms += [(f"Cost of “{name}”, each day", c.cost) for name, c in scenario.controls.items()]
-    rows: list[tuple[str, Expression]] = [(name, term) for name, term in terms if term is not None]
-    if not rows:
-        return []
-    counted_in = counted(int(objective.regions.sum()), "region")
-    return [
-        Paragraph(
-            f"The objective adds up these terms over the days, in {counted_in}. "
-            "A control's cost counts wherever it acts."
-        ),
-        Equations(rows),
-    ]
+def _notation(passages: Iterable[Stated]) -> Paragraph:
+    expressions = (expression for passage in passages for _, expression in passage.rows)
+    used = {term.kind for expression in expressions for term in expression.tree.walk()}
+    meanings = [meaning for function, meaning in MEANINGS.items() if function in used]
+    return Paragraph(" ".join([*meanings, _EXPLAIN]), "note")
 
 
 def _assumptions(scenario: Scenario) -> list[Block]:

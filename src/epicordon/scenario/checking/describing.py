@@ -5,7 +5,7 @@ from __future__ import annotations
 import datetime
 import html
 import math
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -13,8 +13,9 @@ import numpy as np
 from epicordon.arrays import Flags
 from epicordon.errors import listed
 from epicordon.geography.diagnostics import diagnose
-from epicordon.scenario.facts import acting_links, people
-from epicordon.scenario.parts import Control, Flow, Limit, Value
+from epicordon.scenario.checking.stating import Stated, stated_model, stated_objective
+from epicordon.scenario.facts import acting_links, named_regions, people
+from epicordon.scenario.parts import Control, Limit, Value
 from epicordon.words import counted, number
 
 if TYPE_CHECKING:
@@ -29,11 +30,11 @@ def describe(scenario: Scenario) -> dict[str, list[str]]:
         "Time": _time(scenario),
         "Regions": _regions(scenario),
         "Networks": _networks(scenario),
-        "Model": _model(scenario),
+        "Model": _lines(stated_model(scenario)),
         "Parameters": (f"{name} = {_value(each)}" for name, each in scenario.parameters.items()),
         "First day": _first_day(scenario),
         "Controls": _controls(scenario),
-        "Objective": _objective(scenario),
+        "Objective": _lines(stated_objective(scenario)),
         "Limits": _limits(scenario),
         "Analyses": _analyses(scenario),
         "Size": _size(scenario),
@@ -89,12 +90,6 @@ def _value(value: Value, regions: Flags | None = None) -> str:
     return text
 
 
-def _where(scenario: Scenario, chosen: Flags) -> str:
-    if chosen.all():
-        return "every region"
-    return listed(scenario.regions.labels[position] for position in np.flatnonzero(chosen))
-
-
 def _time(scenario: Scenario) -> Iterator[str]:
     horizon = scenario.horizon
     span = f"day {_number(horizon.days[0])} to day {_number(horizon.days[-1])}"
@@ -129,31 +124,10 @@ def _networks(scenario: Scenario) -> Iterator[str]:
         yield f"{text}."
 
 
-def _model(scenario: Scenario) -> Iterator[str]:
-    model = scenario.model
-    yield f"Compartments: {', '.join(model.compartments)}."
-    for names, meaning in (
-        (model.infected, "Carrying the disease"),
-        (model.outside, "Not counted in N"),
-        (model.noise, "White noise"),
-    ):
-        if names:
-            yield f"{meaning}: {', '.join(names)}."
-    yield from map(_flow, model.flows)
-    for move in model.moves:
-        yield (
-            f"Along {move.network}, a day: weight × ({move.rate.text}) at the source × "
-            f"({move.pull.text}) at the target, of each of {', '.join(move.compartments)}"
-        )
-    yield from (f"where {name} = {each.text}" for name, each in model.definitions.items())
-
-
-def _flow(flow: Flow) -> str:
-    if flow.source and flow.target:
-        ends = f"From {flow.source} to {flow.target}"
-    else:
-        ends = f"Into {flow.target}" if flow.target else f"Out of {flow.source}"
-    return f"{ends}{' (new infections)' if flow.infection else ''}, a day: {flow.rate.text}"
+def _lines(passages: Iterable[Stated]) -> Iterator[str]:
+    for passage in passages:
+        yield passage.words
+        yield from (f"  {label} {expression.text}" for label, expression in passage.rows)
 
 
 def _first_day(scenario: Scenario) -> Iterator[str]:
@@ -174,11 +148,11 @@ def _controls(scenario: Scenario) -> Iterator[str]:
 
 
 def _control(scenario: Scenario, control: Control) -> Iterator[str]:
-    step, regions = scenario.horizon.step, _where(scenario, control.regions)
+    step, regions = scenario.horizon.step, named_regions(scenario, control.regions)
     where = {
         "region": f"for {regions}",
         "all": f"once for {regions} together",
-        "link": f"for each link from {_where(scenario, control.sources)} into {regions}",
+        "link": f"for each link from {named_regions(scenario, control.sources)} into {regions}",
     }[control.per]
     period = "day" if control.every * step == 1 else counted(control.every * step, "day")
     yield f"{control.name}: chosen {where}, every {period}."
@@ -196,21 +170,8 @@ def _control(scenario: Scenario, control: Control) -> Iterator[str]:
         yield f"It starts {counted(control.delay * step, 'day')} late."
     if control.trigger and (begun := int(np.count_nonzero(control.triggered_for))):
         yield f"The run begins with {counted(begun, 'region')} on alert."
-    yield f"A day of it costs {control.cost.text}." if control.cost else "It costs nothing."
-
-
-def _objective(scenario: Scenario) -> Iterator[str]:
-    objective = scenario.objective
-    where = _where(scenario, objective.regions)
-    terms = [
-        f"{expression.text} {when}, summed over {where}"
-        for expression, when in ((objective.daily, "on each day"), (objective.final, "at the end"))
-        if expression is not None
-    ]
-    if any(control.cost for control in scenario.controls.values()):
-        terms.append("the costs of the controls")
-    for position, term in enumerate(terms):
-        yield f"{'plus' if position else 'Minimise'} {term}"
+    if control.cost is None:
+        yield "It costs nothing."
 
 
 def _limits(scenario: Scenario) -> Iterator[str]:
@@ -222,7 +183,7 @@ def _limits(scenario: Scenario) -> Iterator[str]:
 def _limit(scenario: Scenario, limit: Limit) -> str:
     sides = (("at least", limit.lower), ("at most", limit.upper))
     bounds = " and ".join(f"{side} {_value(each, limit.regions)}" for side, each in sides if each)
-    where = f"{'summed over' if limit.pooled else 'in'} {_where(scenario, limit.regions)}"
+    where = f"{'summed over' if limit.pooled else 'in'} {named_regions(scenario, limit.regions)}"
     chance = scenario.settings.limits[limit.name].probability
     surety = "" if chance is None else f", with a probability of at least {_number(chance)}"
     return f"{limit.quantity.text}, {where}, {_PERIODS[limit.per]}, is {bounds}{surety}"
