@@ -62,6 +62,7 @@ NAMES = [
     ({"parameters.S": 1}, '"S" is both a compartment and a parameter'),
     ({"parameters.vaccinate": 1}, "is both a parameter and a control"),
     ({"parameters.N": 1}, '"N" is reserved for the sum of the compartments'),
+    ({"parameters.draw": 1, "fit.draw": {}}, '"draw" is reserved: the result files use it'),
     ({"model.define.t": 1}, '"t" is reserved for the day'),
     ({"model.compartments": ["S", "I", "R", "day"]}, "the result files use it"),
     ({"model.compartments": ["S", "I", "R", "S"]}, '"S" is listed twice'),

@@ -18,8 +18,8 @@ _LOCAL = (
     "ignores its effect on the others. Its fixed point is not the minimum."
 )
 _RUNGE_KUTTA = (
-    "The same Runge-Kutta rule, applied backwards to these equations at the forward run's own "
-    "stages, is the exact adjoint of the steps taken."
+    "The exact adjoint of the Runge-Kutta steps integrates these equations backwards, at the "
+    "forward run's own stages."
 )
 
 

@@ -16,7 +16,7 @@ from epicordon.words import counted, number, rounded
 if TYPE_CHECKING:
     from epicordon.output.result import Result
 
-Standing = Mapping[str, Any]  # a limit's entry in the summary
+LimitFigures = Mapping[str, Any]  # a limit's entry in the summary
 
 _MOST_SENTENCES = 3
 _MOST_ROWS = 200
@@ -61,7 +61,7 @@ def sections(result: Result) -> list[Section]:
     return [Section("Limits", blocks)]
 
 
-def _limits(result: Result) -> Iterator[tuple[Limit, Standing]]:
+def _limits(result: Result) -> Iterator[tuple[Limit, LimitFigures]]:
     for name, figures in result.summary.get("limits", {}).items():
         if name in result.scenario.limits and "used" in figures:
             yield result.scenario.limits[name], figures
@@ -76,7 +76,7 @@ def _is_supply(result: Result, limit: Limit) -> bool:
     return limit.per != "day" or not set(limit.quantity.names).isdisjoint(result.scenario.controls)
 
 
-def _sentence(result: Result, limit: Limit, figures: Standing) -> str:
+def _sentence(result: Result, limit: Limit, figures: LimitFigures) -> str:
     name = f"The limit “{limit.name}”"
     if not figures["binds"]:
         bounds = [figures[side] for side in ("min", "max") if figures[side] is not None]
@@ -100,8 +100,8 @@ def _sentence(result: Result, limit: Limit, figures: Standing) -> str:
     )
 
 
-def _overview(result: Result, limits: list[tuple[Limit, Standing]]) -> Table:
-    def standing(figures: Standing) -> str:
+def _overview(result: Result, limits: list[tuple[Limit, LimitFigures]]) -> Table:
+    def standing(figures: LimitFigures) -> str:
         return "passed" if not figures["met"] else "binds" if figures["binds"] else "has room"
 
     def column(key: str) -> list[float | None]:
@@ -121,7 +121,7 @@ def _overview(result: Result, limits: list[tuple[Limit, Standing]]) -> Table:
     return Table(shown, "Each limit where it is tightest. The price is for raising it throughout.")
 
 
-def _charts(result: Result, limit: Limit, figures: Standing) -> Iterator[Chart]:
+def _charts(result: Result, limit: Limit, figures: LimitFigures) -> Iterator[Chart]:
     """Regions are never summed here, since a limit may be on a share."""
     days, ids = result.scenario.horizon.days, result.scenario.regions.ids
     tightest = None if limit.pooled else ids.index(figures["region"])

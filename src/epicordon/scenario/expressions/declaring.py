@@ -14,6 +14,7 @@ BUILT_IN = {"t": Kind.TIME, "N": Kind.POPULATION}
 _NAME = re.compile(r"[^\W\d]\w{0,99}")
 _ARRAY_NAME = re.compile(r"\w[\w -]{0,99}")
 _RESULT_COLUMNS = ("day", "date", "region", "label")
+_DRAW_COLUMNS = ("draw", "day", "date", "region")  # beside what a fit draws
 _IN_RESULTS = (Kind.COMPARTMENT, Kind.CONTROL, Kind.LINK_CONTROL)
 
 
@@ -27,6 +28,7 @@ def declared_kinds(settings: Settings, faults: Faults) -> dict[str, Kind]:
         if control.per == "link"
         for suffix in ("link", "source", "target")
     }
+    drawn = {*settings.fit, *settings.model.compartments} if settings.fit else set()
     for place, name, kind in _declarations(settings):
         if not _NAME.fullmatch(name):
             problem = "is not a name. Use up to 100 letters, digits and _, with no digit first."
@@ -34,7 +36,9 @@ def declared_kinds(settings: Settings, faults: Faults) -> dict[str, Kind]:
             problem = "is reserved: it is a word of the expression language. Choose another name."
         elif name in BUILT_IN:
             problem = f"is reserved for {BUILT_IN[name].value}. Choose another name."
-        elif name in taken_by_results and kind in _IN_RESULTS:
+        elif (name in taken_by_results and kind in _IN_RESULTS) or (
+            name in drawn and name in _DRAW_COLUMNS
+        ):
             problem = "is reserved: the result files use it. Choose another name."
         elif kinds.get(name) is kind:
             problem = "is listed twice. Remove one."
