@@ -33,15 +33,44 @@ def test_the_scenario_keeps_its_meaning():
     assert scenario.changed("uncertain").variant == "uncertain"
 
 
-def test_the_result_opens_with_every_figure_and_array(mailed):
+@pytest.mark.parametrize("name", ["result", "feedback", "fit", "replanned"])
+def test_a_result_opens_with_every_group_array_and_figure_in_its_file(name):
+    result = ec.open_result(KEPT / name)
+    stored = xr.open_groups(KEPT / name / "result.nc", engine="h5netcdf")
+    assert result.summary == json.loads(stored["/"].attrs["summary"])
+    for path, group in stored.items():
+        with group:
+            if path not in ("/scenario", "/origin"):
+                opened = result.groups[path[1:] or "states"]
+                xr.testing.assert_equal(opened, group)
+
+
+def test_the_result_agrees_with_the_files_beside_it(mailed):
     result = ec.open_result(mailed)
     assert result.summary | {"files": SUMMARY["files"]} == SUMMARY
-    for path, group in xr.open_groups(mailed / "result.nc", engine="h5netcdf").items():
-        with group:
-            for name in () if path == "/scenario" else group.variables:
-                assert_array_equal(result.groups[path[1:] or "states"][name], group[name])
     states = pd.read_csv(mailed / "states.csv", dtype={"region": str})
     assert_allclose(result.states["I"], states.pivot(index="day", columns="region", values="I"))
+
+
+def test_a_kept_feedback_rule_replays_to_its_objective():
+    kept = ec.open_result(KEPT / "feedback")
+    replayed = ec.simulate(kept.scenario, kept, analyse=False)
+    assert replayed.objective == pytest.approx(kept.objective, rel=1e-9)
+
+
+def test_a_kept_fit_gives_its_onward_scenario():
+    kept = ec.open_result(KEPT / "fit")
+    run = ec.simulate(kept.onward(), analyse=False)
+    assert_allclose(run.states["I"].isel(day=0), kept.states["I"].sel(day=7))
+
+
+def test_a_kept_replan_goes_on_from_its_history():
+    kept = ec.open_result(KEPT / "replanned")
+    counts = pd.read_csv(KEPT / "ill.csv", dtype={"region": str})
+    counts.loc[len(counts)] = "2027-01-14", "01", 400
+    onward = ec.replan(kept, counts, analyse=False)
+    assert onward.summary["last_observed_day"] == 10
+    assert_array_equal(onward.done["vaccinate"][:7], kept.done["vaccinate"][:7])
 
 
 def test_the_scenario_inside_the_result_runs_without_its_files(mailed):

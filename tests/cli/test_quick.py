@@ -21,24 +21,23 @@ print(json.dumps([list(sys.modules), bool(importlib.util.find_spec("dask")), boo
 """
 
 
-def simulated(folder, before=""):
+def run(folder, *words, before=""):
     """The modules that were loaded, and whether Dask is found as a module and as a package."""
     pytest.importorskip("dask")
-    (folder / "towns.toml").write_text(tomli_w.dumps(sections("cases.csv")))
-    line = [sys.executable, "-c", SCRIPT.format(before=before), "simulate", "towns.toml"]
-    line += ["--out", "out", "--no-report"]
+    line = [sys.executable, "-c", SCRIPT.format(before=before), *words]
     done = subprocess.run(line, cwd=folder, capture_output=True, text=True, timeout=120)
     assert done.returncode == 0, done.stderr
     return json.loads(done.stdout.splitlines()[-1])
 
 
 def test_a_plain_simulation_loads_no_cluster_no_search_and_nothing_that_draws(tmp_path):
-    modules, *found = simulated(tmp_path)
+    (tmp_path / "towns.toml").write_text(tomli_w.dumps(sections("cases.csv")))
+    modules, *found = run(tmp_path, "simulate", "towns.toml", "--out", "out", "--no-report")
     assert found == [False, False]
     searches = {"epicordon.analyses.searching.search", "epicordon.solvers.quasi_newton"}
     assert not {"dask", "distributed", "sympy", "matplotlib", "plotly", *searches} & set(modules)
 
 
 def test_dask_stays_in_a_process_that_has_already_seen_it(tmp_path):
-    _, *found = simulated(tmp_path, "import xarray; xarray.Dataset({'a': [1]})")
+    _, *found = run(tmp_path, "--version", before="import xarray")
     assert found == [True, True]
