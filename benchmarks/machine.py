@@ -18,7 +18,7 @@ from known_cases import load_case
 
 from benchmarks.measuring import apart, gradient_job, in_turns
 from benchmarks.rows import Figure, Row, duration, number
-from epicordon.compiling import cores
+from epicordon.cores import cores
 from epicordon.engine.passes import Pass, backward_pass, forward_pass
 from epicordon.engine.schedule import hoist, needed
 from epicordon.model import names

@@ -35,14 +35,6 @@ def cache_folder() -> Path:
     return Path(chosen) if chosen else user_cache_path("epicordon")
 
 
-def cores() -> int:
-    """How many cores may be used: `EPICORDON_THREADS`, or all that the process has."""
-    chosen = os.environ.get("EPICORDON_THREADS", "")
-    if chosen.isdecimal():
-        return max(1, int(chosen))
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-
-
 def compiled(function: Function) -> Function:
     """Decorate a numerical routine. Its sums may be reordered; NaN and infinity are kept.
 

@@ -5,11 +5,12 @@ from collections.abc import Collection
 from numpy.typing import ArrayLike
 
 from epicordon.arrays import Floats
+from epicordon.cores import copy_in_parts
 from epicordon.engine.generate import Program, generate
 from epicordon.engine.lookahead import with_early_sums
 from epicordon.engine.passes import Slot, backward_pass, forward_pass, slot_of
 from epicordon.engine.runner import Runner
-from epicordon.engine.team import threads_for
+from epicordon.engine.team import WORK_OF_A_REGION, threads_for
 from epicordon.engine.workspace import Workspace
 from epicordon.model.problem import Problem
 from epicordon.symbolic.graph import Map
@@ -99,7 +100,7 @@ class Kernel:
 
     def _clear(self, slots: Collection[Slot]) -> None:
         for slot in slots:
-            self._workspace.buffer(slot).padded.fill(0.0)
+            copy_in_parts(self._workspace.buffer(slot).padded, 0.0)
 
 
 def _threads(problem: Problem, forward: Program, asked: int | None) -> int:
@@ -107,4 +108,4 @@ def _threads(problem: Problem, forward: Program, asked: int | None) -> int:
         return 1
     networks = {key.network for key in forward.fixed if isinstance(key, Map)}
     links = sum(len(problem.networks[name].weights) for name in networks)
-    return asked or threads_for(links + 4 * problem.regions)
+    return asked or threads_for(links + WORK_OF_A_REGION * problem.regions)

@@ -25,7 +25,7 @@ def address(array: NDArray[Any]) -> int:
 def aligned(shape: tuple[int, ...], kind: type = np.float64) -> NDArray[Any]:
     """Zeros that start on a vector's boundary."""
     count = math.prod(shape)
-    spare = np.zeros(count + 2 * LANES, kind)
+    spare: NDArray[Any] = np.zeros(count + 2 * LANES, kind)
     skip = -address(spare) % _VECTOR_BYTES // spare.itemsize
     return spare[skip : skip + count].reshape(shape)
 

@@ -4,7 +4,6 @@ from collections.abc import Callable
 from typing import Any
 
 from numba import types
-from numba.core.compiler_lock import global_compiler_lock
 
 from epicordon.compiling import compile_cached, module_digest
 from epicordon.engine import lanes
@@ -21,7 +20,6 @@ class EntryPoint:
         self._compiled: Any = compile_cached(function, identity_of(function), **options)
         self._arguments = (types.int64,) * function.__code__.co_argcount
 
-    @global_compiler_lock  # type: ignore[untyped-decorator]
     def address(self) -> int:
         self._compiled.compile(self._arguments)
         built = self._compiled.overloads[self._arguments]

@@ -9,11 +9,12 @@ from functools import cache
 
 import numpy as np
 
-from epicordon.compiling import cores
+from epicordon.cores import cores
 from epicordon.engine.lanes import call, fetch, fetch_add, word
 from epicordon.engine.routines import EntryPoint
 
-# Threads meet several times a step, which pays only when each has this many entries and links.
+WORK_OF_A_REGION = 16  # in links
+# Threads meet several times a step, which pays only when each has this much work.
 _WORK_FOR_A_THREAD = 30_000
 _SPINS_BEFORE_YIELDING = 200_000
 # After each loss in a row to one thread, the next try waits for this many times as many runs.

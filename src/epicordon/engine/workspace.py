@@ -1,15 +1,18 @@
 """Every buffer and matrix of one kernel, each made when it is first asked for."""
 
 from collections.abc import Collection
+from functools import cached_property
 
 import numpy as np
 
 from epicordon.arrays import Flags, Ints
+from epicordon.engine.lanes import LANES
 from epicordon.engine.matrices import Matrix, lay_out
 from epicordon.engine.memory import Buffer, vectors
 from epicordon.engine.passes import Slot
+from epicordon.engine.team import WORK_OF_A_REGION
 from epicordon.model.problem import Problem, one_row, own_rows
-from epicordon.symbolic.graph import Map
+from epicordon.symbolic.graph import REGION, Map
 from epicordon.symbolic.maps import entries
 
 # A longer tape is not kept whole: the backward pass redoes the forward one, a stretch at a time.
@@ -45,7 +48,20 @@ class Workspace:
 
     def cuts(self, space: str) -> Ints:
         """Where each thread's share of a space's vectors starts, and where the last ends."""
+        if space == REGION and self.threads > 1:
+            return self._cuts_by_work
         return np.arange(self.threads + 1) * vectors(self.sizes[space]) // self.threads
+
+    @cached_property
+    def _cuts_by_work(self) -> Ints:
+        """A map that lists its cities first has most of its links at one end."""
+        work = np.full(vectors(self.problem.regions), 2 * LANES * WORK_OF_A_REGION)
+        for links in self.problem.networks.values():
+            for ends in (links.sources, links.targets):
+                work += np.bincount(ends // LANES, minlength=work.size)
+        done = np.concatenate([[0], work.cumsum()])
+        shares: Ints = np.arange(self.threads + 1) * done[-1] // self.threads
+        return np.searchsorted(done, shares)
 
     def steady_inputs_change(self) -> Flags:
         """Whether any steady input moves to another row on each step: [steps + 1]."""

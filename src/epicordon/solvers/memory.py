@@ -7,9 +7,9 @@ import numpy as np
 
 from epicordon.arrays import Flags, Floats, Ints
 from epicordon.compiling import compiled
+from epicordon.cores import in_parts, summed_in_parts
 from epicordon.solvers import pair_loops
 from epicordon.solvers.box import Box
-from epicordon.solvers.parts import in_parts
 
 _LEAST_BEND = 1e-7  # of the change in slope along a step, against the slope
 
@@ -52,7 +52,7 @@ class Memory:
         slots = np.array([*kept, slot])
         # The matrix does not depend on a pair's size; this one suits single precision.
         store = partial(pair_loops.store, self.pairs, slots, *old, x, gradient, free, fall**-0.5)
-        sums = sum(in_parts(store, x.size))
+        sums = summed_in_parts(store, x.size)
         self._crossed[:, slot] = 0.0
         self._crossed[slot] = sums[:length]
         bends = _LEAST_BEND < sums[slot] < np.inf
@@ -74,13 +74,13 @@ class Memory:
         measure = partial(
             pair_loops.measure, self.pairs, self.slots, *at, mix, aim, *bounds, out, free
         )
-        sums = sum(in_parts(measure, out.size))
+        sums = summed_in_parts(measure, out.size)
         return float(sums[-2]), float(sums[-1]), sums[:-2]
 
     def middles(self, reach: Floats, free: Flags) -> tuple[Floats, Floats]:
         """`K`, and `K - W' inv(D) W` with the product taken over the free decisions."""
         products = partial(pair_loops.products, self.pairs, self.slots, reach, free)
-        return _middles(sum(in_parts(products, free.size)), self._crossed, self.slots)
+        return _middles(summed_in_parts(products, free.size), self._crossed, self.slots)
 
 
 @compiled

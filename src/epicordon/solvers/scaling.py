@@ -11,8 +11,8 @@ import numpy as np
 
 from epicordon.arrays import Floats
 from epicordon.compiling import compiled
+from epicordon.cores import in_parts
 from epicordon.solvers.box import Box
-from epicordon.solvers.parts import in_parts
 
 _FADING = 0.7  # of a slope, each iteration
 _BEND = 0.3  # of the slope over the range

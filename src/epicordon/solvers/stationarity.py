@@ -4,8 +4,8 @@ import math
 
 from epicordon.arrays import Floats
 from epicordon.compiling import compiled
+from epicordon.cores import in_parts
 from epicordon.solvers.box import Box
-from epicordon.solvers.parts import in_parts
 
 _LEAST_WINDOW = 10  # iterations
 _CAUTION = 10.0

@@ -12,7 +12,7 @@ from contextlib import ExitStack
 from dataclasses import dataclass, field
 from typing import Any, Generic, Self, TypeVar
 
-from epicordon.compiling import cores
+from epicordon.cores import cores
 
 Tool = TypeVar("Tool")
 Item = TypeVar("Item")
