@@ -46,8 +46,8 @@ Scan = Annotated[
     typer.Option(
         "--scan",
         metavar="KEY=VALUES",
-        help="Plan for each value of a dotted key. Give `A,B,C`, or `FROM:TO:COUNT`, and add "
-        "`:log` for even ratios.",
+        help="Plan for each value of a dotted key (a parameter sweep). Give `A,B,C`, or "
+        "`FROM:TO:COUNT`, and add `:log` for even ratios.",
     ),
 ]
 Alerts = Annotated[

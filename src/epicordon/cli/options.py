@@ -32,7 +32,10 @@ Out = Annotated[
     Path,
     typer.Option("--out", metavar="DIR", help="The folder for the results.", show_default=False),
 ]
-NoReport = Annotated[bool, typer.Option("--no-report", help="Do not write report.html.")]
+NoReport = Annotated[
+    bool,
+    typer.Option("--no-report", help="Leave out report.html, and the analyses that only it needs."),
+]
 
 
 def load_scenario(path: Path, variant: str | None, sets: list[str] | None) -> Scenario:

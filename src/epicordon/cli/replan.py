@@ -36,7 +36,9 @@ Done = Annotated[
 ]
 Days = Annotated[
     float | None,
-    typer.Option("--days", help="How far to plan ahead. By default, as far as last time."),
+    typer.Option(
+        "--days", metavar="N", help="How far to plan ahead. By default, as far as last time."
+    ),
 ]
 
 

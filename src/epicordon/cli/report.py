@@ -15,7 +15,9 @@ def report(
     ],
     out: Annotated[
         Path | None,
-        typer.Option("--out", help="Save the result and its report in another folder."),
+        typer.Option(
+            "--out", metavar="DIR", help="Save the result and its report in another folder."
+        ),
     ] = None,
     figures: Figures = None,
 ) -> None:
