@@ -115,7 +115,7 @@ def test_with_no_width_the_softened_problem_is_the_true_one():
     stages = Stages(scenario)
     candidate = stages.sharp(stages.decisions.upper / 2, 1e-3, 0, Monitor())
     steady = scenario.changed(set={"controls.vaccinate.min": 0.05, "controls.vaccinate.max": 0.05})
-    assert candidate.value == pytest.approx(plan(steady).objective, rel=1e-12)
+    assert candidate.outcome.value == pytest.approx(plan(steady).objective, rel=1e-12)
 
 
 @pytest.mark.parametrize(

@@ -6,7 +6,6 @@ from scipy.optimize import lsq_linear, rosen, rosen_der
 from epicordon.solvers.box import Box
 from epicordon.solvers.monitor import Monitor, Stop
 from epicordon.solvers.quasi_newton import minimise
-from epicordon.solvers.starts import best_of, spread_starts
 
 CENTRE = np.array([-0.5, 0.25, 0.7, 2.0])
 CLIPPED = [0.0, 0.25, 0.7, 1.0]
@@ -134,13 +133,3 @@ def test_ctrl_c_gives_the_best_point_so_far():
     outcome = solve(Formula(value, rosen_der), cube(3, -2, 2))
     assert outcome.stop is Stop.INTERRUPTED
     assert outcome.value == rosen(outcome.x) < rosen(np.zeros(3))
-
-
-def test_several_starts_find_the_lower_of_two_minima():
-    function = Formula(lambda x: -((x[0] - 0.3) ** 2), lambda x: -2 * (x - 0.3))
-    box, monitor = cube(1), Monitor()
-    assert solve(function, box).x[0] == 0
-    starts = spread_starts(box, box.lower, 4)
-    outcome = best_of(lambda x: minimise(function, box, x, monitor), starts)
-    assert (outcome.x[0], outcome.stop) == (1, Stop.STATIONARY)
-    assert outcome.evaluations == monitor.evaluations

@@ -9,9 +9,8 @@ from epicordon.analyses.findings import with_findings
 from epicordon.analyses.running.assembly import assemble, extended
 from epicordon.analyses.running.replay import Replayer
 from epicordon.analyses.running.schedules import PlanSource, read_schedule
-from epicordon.analyses.searching.floors import within_floors
+from epicordon.analyses.searching.methods import search
 from epicordon.analyses.searching.search import Request
-from epicordon.analyses.searching.starts import search_widely
 from epicordon.analyses.uncertain.analysing import analysed
 from epicordon.analyses.uncertain.samples import NOTHING_UNCERTAIN, is_random
 from epicordon.model.formulation import Formulation
@@ -50,7 +49,7 @@ def answer(request: Request, analyse: bool) -> Result:
         return analysed(result) if analyse else result
     replayer = Replayer(Formulation(scenario), adjoints=True)
     baseline = replayer.run()
-    found = within_floors(request, search_widely(request), replayer)
+    found = search(request)
     with holding_ctrl_c():
         run = replayer.run(found.schedule)
         seconds = dict(found.summary["seconds"])

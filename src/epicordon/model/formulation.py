@@ -11,7 +11,7 @@ import numpy as np
 from epicordon.errors import InputError
 from epicordon.model import names
 from epicordon.model.problem import Input, Output, Problem, State, one_row, own_rows
-from epicordon.model.schemes import ROUNDING, SCHEMES, Scheme, left_over
+from epicordon.model.schemes import ROUNDING, Stepper, advance
 from epicordon.model.scopes import Scope
 from epicordon.model.switches import activity, space_of
 from epicordon.model.symbols import Symbols
@@ -58,7 +58,7 @@ class Formulation:
         live: Collection[str] = (),
         local: bool = False,
         policy: Policy | None = None,
-        scheme: Scheme | None = None,
+        scheme: Stepper | None = None,
     ) -> None:
         self.scenario = scenario
         self.symbols = Symbols(scenario, live)
@@ -74,11 +74,8 @@ class Formulation:
         in_force = {name: operate("scale", on, decisions[name]) for name, on in self.active.items()}
         # At a step's start, with the controls in force.
         self.start = replace(self.last, controls=in_force)
-        self.step = (scheme or SCHEMES[scenario.horizon.scheme])(self.start)
+        self.step = (scheme or advance)(self.start)
         self._counted = self.symbols.constant("the regions that count", scenario.objective.regions)
-        self._floored = [name for name in self.step.counts if names.floor(name) in scenario.limits]
-        for name in self._floored:
-            self.start.redefine(names.floor(name), left_over(self.start, self.step, name))
         self._add_compartments()
         self._add_outputs()
         _refuse_if_too_large(self.problem())
@@ -113,6 +110,16 @@ class Formulation:
         cost, value = rewrite([cost, self.start.name(control.name)], change)
         return self.symbols.step * slope(slope(cost, value), value)
 
+    def watch_all_but(self, spared: Collection[str]) -> None:
+        """Make a negative count a fault, in every compartment but those."""
+        counts = self.step.counts
+        people = add_up(counts.values())
+        watched = [count for name, count in counts.items() if name not in spared]
+        fewest = reduce(partial(operate, "minimum"), watched or [people])
+        sound = (fewest >= -ROUNDING * people) & (people <= np.finfo(float).max.item())
+        summed = one_row(self.scenario.horizon.steps)
+        self.outputs[names.FAULTS] = Output(~sound, ZERO, REGION, summed)
+
     def _daily(self, scope: Scope) -> Node:
         return where(self._counted, scope.lower(self.scenario.objective.daily), 0)
 
@@ -133,13 +140,7 @@ class Formulation:
         scenario, summed = self.scenario, one_row(self.scenario.horizon.steps)
         final = where(self._counted, self.last.lower(scenario.objective.final), 0)
         self.outputs[names.COST] = Output(self.integral(self.running_cost), final, REGION, summed)
-
-        counts = self.step.counts
-        people = add_up(counts.values())
-        watched = [count for name, count in counts.items() if name not in self._floored]
-        fewest = reduce(partial(operate, "minimum"), watched or [people])
-        sound = (fewest >= -ROUNDING * people) & (people <= np.finfo(float).max.item())
-        self.outputs[names.FAULTS] = Output(~sound, ZERO, REGION, summed)
+        self.watch_all_but(())
         self.outputs[names.OVERDRAWN] = Output(self.step.overdrawn, ZERO, REGION, summed)
 
         flows = zip(scenario.model.flows, self.step.moved, strict=True)

@@ -1,6 +1,6 @@
 """The comparisons that a plan can tip, and the same problem with them softened."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import replace
 
 import numpy as np
@@ -20,6 +20,7 @@ from epicordon.symbolic.graph import (
     Node,
     add_up,
     operate,
+    rewrite,
     substitute,
     total,
     variable,
@@ -39,6 +40,8 @@ _DISTANCE = "distance:"
 _ORDERINGS = ("less", "at_most")
 _SUMS = ("add", "subtract", "negate", *WRAPPERS)
 _KEEP_SIGN = ("add", "multiply", "divide", "apply", "total", *WRAPPERS)
+
+Change = Callable[[Node], Node]
 
 
 def distances(problem: Problem) -> list[str]:
@@ -60,15 +63,18 @@ def jumps(formulation: Formulation) -> list[Node]:
     ]
 
 
-def softened(formulation: Formulation) -> Problem:
-    """The problem with each of its `jumps` made a ramp, as wide as the inputs in `KNOBS` say."""
-    problem, found = formulation.problem(), jumps(formulation)
+def softened(formulation: Formulation, change: Change = lambda node: node) -> Problem:
+    """The problem with each of its `jumps` made a ramp, as wide as the inputs in `KNOBS` say.
+
+    `change` rewrites every node first.
+    """
+    problem, found = formulation.problem().rewritten(change), rewrite(jumps(formulation), change)
     knobs = {name: Input(WHOLE, np.zeros((1, 1)), one_row(problem.steps)) for name in KNOBS}
     switches = [node for node in found if node.op in _ORDERINGS]
     problem = _watched(replace(problem, inputs={**problem.inputs, **knobs}), switches)
-    problem = _shared_costs(problem, formulation)
+    problem = _shared_costs(problem, formulation, change)
     changes = {node: _ramp(node) for node in switches}
-    for node in walk(formulation.symbols.written):
+    for node in walk(rewrite(formulation.symbols.written, change)):
         if node.op == "where" and _is_soft(node.arguments[0], switches):
             condition, then, otherwise = node.arguments
             changes[node] = operate("scale", condition, then) + operate(
@@ -186,15 +192,17 @@ def _charge(switch: Node) -> Node:
     return charge if switch.space == REGION else total(charge, switch.space)
 
 
-def _shared_costs(problem: Problem, formulation: Formulation) -> Problem:
+def _shared_costs(problem: Problem, formulation: Formulation, change: Change) -> Problem:
     """A control that is half on pays half its full cost, not the lesser cost of half the effort."""
     for name, control in formulation.scenario.controls.items():
         if control.cost is None or not (control.trigger or control.source_trigger):
             continue
-        active, in_force = formulation.active[name], formulation.start.controls[name]
+        active, in_force = rewrite(
+            [formulation.active[name], formulation.start.controls[name]], change
+        )
         full = where(active > 0, operate("shrink", in_force, active), 0)
         for _, moment in formulation.step.moments:
-            cost = control_cost(control, moment)
+            (cost,) = rewrite([control_cost(control, moment)], change)
             (whole,) = substitute([cost], {in_force: full})
             old, new = (operate("scale", active, each) for each in (cost, whole))
             problem = _replaced(problem, old, new)

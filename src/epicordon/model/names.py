@@ -1,6 +1,6 @@
 """The names of a problem's inputs and outputs. A compartment's state has the compartment's name.
 
-Each holds a space or a colon, which a user's names cannot; a floor is named like any other limit.
+Each holds a space or a colon, which a user's names cannot.
 """
 
 DAY = "the day"
@@ -48,8 +48,3 @@ def allowed(control: str) -> str:
 def active(control: str) -> str:
     """An output by step: 1 where the control is allowed and triggered."""
     return f"active:{control}"
-
-
-def floor(compartment: str) -> str:
-    """A limit, and its quantity, that keeps a count from going negative. Trials then may."""
-    return f"_floor_of_{compartment}"

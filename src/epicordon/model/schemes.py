@@ -5,7 +5,6 @@ from dataclasses import dataclass, field
 
 from epicordon.model.scopes import Scope
 from epicordon.model.transfers import Transfers
-from epicordon.scenario import schemes
 from epicordon.scenario.schemes import Shares
 from epicordon.symbolic.graph import ONE, ZERO, Node, add_up, held, operate, walk, where
 
@@ -22,7 +21,7 @@ class Step:
     scales: Mapping[str, Node] = field(default_factory=dict)  # on all that leaves a compartment
 
 
-Scheme = Callable[[Scope], Step]
+Stepper = Callable[[Scope], Step]
 
 
 def advance(scope: Scope) -> Step:
@@ -88,9 +87,6 @@ def _in_stages(scope: Scope, stages: Sequence[Shares], shares: Shares) -> Step:
     moved = [over(shares, rates) for rates in zip(*(each.flows for each in changes), strict=True)]
     weights = (share * step for share in shares)
     return Step(reached(shares), moved, list(zip(weights, moments, strict=True)))
-
-
-SCHEMES: Mapping[str, Scheme] = dict.fromkeys(schemes.Scheme, advance)
 
 
 def left_over(scope: Scope, step: Step, compartment: str) -> Node:

@@ -45,10 +45,6 @@ class Scope:
     def at(self, counts: Mapping[str, Node], day: Node) -> Scope:
         return replace(self, count=counts.__getitem__, day=day)
 
-    def redefine(self, name: str, node: Node) -> None:
-        """Give a definition a meaning, at this moment alone, that no expression could write."""
-        self._known[name] = node
-
     def lower(self, expression: Expression | None) -> Node:
         """An expression's node. One that is left out is worth 0."""
         return self._lower(expression, self)

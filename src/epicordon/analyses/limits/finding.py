@@ -120,7 +120,8 @@ def _passing(usage: Usage, scenario: Scenario) -> str:
 
 
 def _days(usage: Usage, where: Flags) -> float:
-    return round(usage.gauge.horizon.step * int(where.any(axis=1).sum()), 9)
+    horizon = usage.gauge.horizon
+    return round(horizon.step * min(int(where.any(axis=1).sum()), horizon.steps), 9)
 
 
 def _region(usage: Usage, place: int) -> int:

@@ -2,22 +2,23 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
 
 from epicordon.analyses.limits.closest import within_supplies
+from epicordon.analyses.limits.floors import Walled, above_floors, floor_gauges
 from epicordon.analyses.limits.gauge import gauges
 from epicordon.analyses.limits.linear import linear_rows
 from epicordon.analyses.limits.prices import price_group
-from epicordon.analyses.limits.readings import Outputs, Readings, output_name, split
+from epicordon.analyses.limits.readings import Readings, output_name, split
 from epicordon.analyses.limits.tangents import approach
 from epicordon.analyses.searching.objective import Objective
 from epicordon.analyses.searching.search import Found
 from epicordon.arrays import Floats, end_to_end
 from epicordon.model.decisions import Decisions
 from epicordon.model.formulation import Formulation
-from epicordon.solvers.function import Function
 from epicordon.solvers.lagrangian import all_met, minimise_constrained, with_truer_multipliers
 from epicordon.solvers.monitor import Monitor, Outcome, Stop
 from epicordon.solvers.polytope import Polytope
@@ -26,16 +27,20 @@ from epicordon.solvers.reduction import Reduction
 
 
 class Limits:
-    """Linear limits are met by projection, the rest through outputs added to the formulation."""
+    """Linear limits are met by projection, the rest through outputs added to the formulation.
 
-    def __init__(self, formulation: Formulation) -> None:
+    `floored` names the compartments that have a floor at 0 as well.
+    """
+
+    def __init__(self, formulation: Formulation, floored: Sequence[str] = ()) -> None:
         scenario = self._scenario = formulation.scenario
         self._gauges, decisions = gauges(formulation), Decisions(scenario)
         found = {gauge: linear_rows(gauge, scenario, decisions) for gauge in self._gauges}
         rows = {gauge: each for gauge, each in found.items() if each is not None}
         self._projected = list(rows)
         self._reduction = Reduction(Polytope(decisions.lower, decisions.upper, list(rows.values())))
-        self._others = [gauge for gauge in self._gauges if gauge not in rows]
+        self._floors = floor_gauges(formulation, floored)
+        self._others = [gauge for gauge in self._gauges if gauge not in rows] + self._floors
         self.outputs = [output_name(gauge) for gauge in self._others]
         formulation.outputs.update({output_name(gauge): gauge.quantity for gauge in self._others})
         self._multipliers: Floats | None = None
@@ -45,9 +50,18 @@ class Limits:
         found = nearest(self._reduction.feasible, x)
         return x if found is None else found
 
-    def met(self, outputs: Outputs) -> bool:
+    def met(self, objective: Objective) -> bool:
         """Whether the point last valued meets the limits that are not projected."""
-        return all_met(Readings(self._others, outputs))
+        return all_met(Readings(self._others, objective.kernel))
+
+    def worth(self, objective: Objective) -> Floats:
+        """Those limits' readings at the point last valued, at the last solve's prices."""
+        prices = 0.0 if self._multipliers is None else self._multipliers
+        return prices * Readings(self._others, objective.kernel).uses()
+
+    def forget(self) -> None:
+        """Begin afresh, with no multipliers."""
+        self._multipliers = None
 
     def approach(self, objective: Objective, start: Floats, monitor: Monitor) -> Floats:
         """Begin afresh, from a start that is nearer the answer if the limits allow a short cut."""
@@ -57,29 +71,30 @@ class Limits:
 
     def minimise(
         self,
-        function: Function,
+        objective: Walled,
         start: Floats,
         monitor: Monitor,
-        outputs: Outputs,
         tolerance: float | None = None,
     ) -> Outcome:
         """A local minimum within the limits. Each call begins with the last one's multipliers."""
         feasible = self._reduction.feasible
-        readings = Readings(self._others, outputs)
-        readings.find_typical(function, feasible, start)
+        readings = Readings(self._others, objective.kernel)
+        readings.find_typical(objective, feasible, start)
         outcome = minimise_constrained(
-            function, feasible, readings, start, monitor, tolerance, self._multipliers
+            objective, feasible, readings, start, monitor, tolerance, self._multipliers
         )
         last = end_to_end(split(self._others, outcome.multipliers).values())
         self._multipliers = last if outcome.converged else None
         readings.weigh(np.zeros(last.size))
-        return outcome
+        return above_floors(objective, outcome) if self._floors else outcome
 
-    def finished(self, objective: Objective, outcome: Outcome, monitor: Monitor) -> Outcome:
+    def finished(self, objective: Walled, outcome: Outcome, monitor: Monitor) -> Outcome:
         """The outcome with multipliers fit for prices, or if infeasible, with its supplies kept."""
         feasible, readings = self._reduction.feasible, Readings(self._others, objective.kernel)
         if outcome.stop is Stop.INFEASIBLE and outcome.passing:
-            return within_supplies(objective, feasible, self._others, outcome, monitor)
+            kept = within_supplies(objective, feasible, self._others, outcome, monitor)
+            kept = above_floors(objective, kept) if self._floors else kept
+            return kept if kept.value < np.inf else outcome
         readings.find_typical(objective, feasible, outcome.x)
         return with_truer_multipliers(objective, feasible, readings, outcome, monitor)
 

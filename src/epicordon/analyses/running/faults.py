@@ -48,7 +48,7 @@ def _negative(formulation: Formulation, counts: Floats, negative: Flags, step: i
     scenario = formulation.scenario
     compartment, region = np.argwhere(negative)[0]
     way_out = "Take a shorter time.step"
-    if scenario.horizon.scheme != "exponential" and not scenario.model.noise:
+    if not (scenario.horizon.scheme.damped or scenario.model.noise):
         way_out += ', or set time.scheme = "exponential", which keeps counts from going negative'
     return (
         f"compartment {quoted(scenario.model.compartments[compartment])} goes negative "

@@ -1,42 +1,47 @@
 """Search for the best plan where no trigger makes the objective jump."""
 
+from collections.abc import Sequence
+from dataclasses import replace
+
+from epicordon.analyses.limits.floors import Walled
 from epicordon.analyses.limits.within import Limits
 from epicordon.analyses.searching.kinks import Kinks
-from epicordon.analyses.searching.objective import Objective
-from epicordon.analyses.searching.search import Found, Request
+from epicordon.analyses.searching.search import Attempt, Found, is_small
 from epicordon.arrays import Floats
 from epicordon.model.formulation import Formulation
-from epicordon.solvers.monitor import Outcome
-from epicordon.solvers.starts import best_of
-
-_FEW_STARTS = 3  # for a small problem, and before giving up on the limits or on a control
-_SMALL = 5_000  # steps times regions
+from epicordon.scenario.scenario import Scenario
+from epicordon.solvers.monitor import Monitor, Outcome
 
 
-def descend(request: Request) -> Found:
-    scenario = request.scenario
-    formulation = Formulation(scenario)
-    limits, kinks = Limits(formulation), Kinks(formulation)
-    objective = Objective(formulation, seeded=limits.outputs, change=kinks.round)
-    decisions, kernel, monitor = objective.decisions, objective.kernel, request.monitor()
+class Descender:
+    def __init__(self, scenario: Scenario, floored: Sequence[str] = ()) -> None:
+        formulation = Formulation(scenario)
+        self._limits, self._kinks = Limits(formulation, floored), Kinks(formulation)
+        self.objective = Walled(formulation, seeded=self._limits.outputs, change=self._kinks.round)
+        self.cheap = is_small(scenario)
 
-    def solve(x: Floats, tolerance: float | None) -> Outcome:
-        return limits.minimise(objective, x, monitor, kernel, tolerance)
+    def attempt(self, start: Floats, monitor: Monitor) -> Attempt:
+        limits, objective, earlier = self._limits, self.objective, len(monitor.history)
+        with monitor.catching_interrupts():
+            start = limits.approach(objective, start, monitor)
+            outcome = self._kinks.solve(objective, limits, start, monitor)
+        outcome = replace(outcome, history=outcome.history[earlier:])
+        return Attempt(outcome, outcome.stop, doubtful=self._on_a_ridge(outcome))
 
-    def on_a_ridge(outcome: Outcome) -> bool:
+    def found(self, best: Attempt, monitor: Monitor) -> Found:
+        objective = self.objective
+        with monitor.catching_interrupts():
+            outcome = self._limits.finished(objective, best.ended, monitor)
+        schedule = objective.decisions.schedule(outcome.x)
+        found = Found.of(schedule, outcome, monitor, objective.kernel.seconds_compiling)
+        return self._limits.priced(found, outcome)
+
+    def _on_a_ridge(self, outcome: Outcome) -> bool:
         """A control with no slope anywhere, as `control**2` has at 0, may be at its worst."""
-        free, slopes = decisions.lower < decisions.upper, outcome.gradient
+        decisions = self.objective.decisions
         spans = (part.span for part in decisions.parts.values())
-        return any(free[span].any() and not slopes[span].any() for span in spans)
-
-    small = request.start is None and scenario.horizon.steps * len(scenario.regions) <= _SMALL
-    with monitor.catching_interrupts():
-        outcome = best_of(
-            lambda x: kinks.solve(objective, solve, limits.approach(objective, x, monitor)),
-            request.starts(decisions, usual=_FEW_STARTS),
-            enough=scenario.solver.starts or (_FEW_STARTS if small else 1),
-            doubtful=on_a_ridge,
+        return any(
+            not outcome.gradient[span].any()
+            and (decisions.lower[span] < decisions.upper[span]).any()
+            for span in spans
         )
-        outcome = limits.finished(objective, outcome, monitor)
-    found = Found.of(decisions.schedule(outcome.x), outcome, monitor, kernel.seconds_compiling)
-    return limits.priced(found, outcome)

@@ -2,8 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
-
+from epicordon.analyses.limits.floors import Walled, at_walls
 from epicordon.analyses.searching.objective import Objective
 from epicordon.analyses.searching.search import Found, Request
 from epicordon.errors import InputError, listed
@@ -41,7 +40,7 @@ class Sweeper:
         bends = {name: _bend(formulation, each) for name, each in scenario.controls.items()}
         with naming_file(scenario.source.name):
             _refuse(scenario, [name for name, bend in bends.items() if bend is ZERO])
-            self._objective = Objective(formulation, curvatures=bends)
+            self._objective = Walled(formulation, curvatures=bends)
             _refuse(scenario, _not_convex(self._objective))
         self._jumps = bool(jumps(formulation))
         self._success = "settled" if local else "best-found" if self._jumps else "optimal"
@@ -60,7 +59,8 @@ class Sweeper:
             Stop.ITERATIONS: "the sweep did not settle within max_iterations",
             Stop.SECONDS: "the sweep did not settle within max_seconds",
         }.get(outcome.stop, outcome.stop.value)
-        return replace(found, summary={**found.summary, "message": message})
+        walls = self._objective.walls(outcome.x)
+        return at_walls(found.saying(message), walls if outcome.stop is Stop.STALLED else ())
 
 
 def _not_convex(objective: Objective) -> list[str]:

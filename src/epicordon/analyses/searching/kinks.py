@@ -4,18 +4,20 @@ The best plan often sits on such a corner, where a gradient says little about th
 starts on the corner of `sqrt(control)`, whose slope is infinite.
 """
 
-from collections.abc import Callable
+from collections.abc import Iterable
 from dataclasses import replace
 
 import numpy as np
 
+from epicordon.analyses.limits.floors import Walled
 from epicordon.analyses.limits.readings import by_step
+from epicordon.analyses.limits.within import Limits
 from epicordon.analyses.searching.objective import Objective
 from epicordon.arrays import Floats
 from epicordon.engine.probe import along
 from epicordon.model import names
 from epicordon.model.formulation import Formulation
-from epicordon.solvers.monitor import Outcome
+from epicordon.solvers.monitor import Monitor, Outcome
 from epicordon.symbolic.derive import depends_on
 from epicordon.symbolic.graph import Node, number, operate, rewrite, walk, where
 
@@ -26,15 +28,19 @@ _SHARP = 5e-7  # of the objective: rounding that changes it less is of no accoun
 
 
 class Kinks:
-    """The corners of the scenario's own expressions that a plan can move."""
+    """The corners of the scenario's own expressions that a plan can move.
 
-    def __init__(self, formulation: Formulation) -> None:
+    Those in the formulas `kept` stay sharp.
+    """
+
+    def __init__(self, formulation: Formulation, kept: Iterable[Node] = ()) -> None:
         problem = formulation.problem()
         decisions = {problem.variable(names.decision(c)) for c in formulation.scenario.controls}
         moving = {*map(problem.variable, problem.states), *decisions}
-        written = set(walk(formulation.symbols.written))
+        written = set(walk(formulation.symbols.written)) - set(walk(kept))
         self._gaps: dict[str, Node] = {}  # by the name of the width
         self._rounded: dict[Node, Node] = {}
+        self._ranges: dict[str, Floats] = {}
         for node in filter(written.__contains__, walk(problem.roots)):
             corner = node.op in ("minimum", "maximum") and depends_on(node, moving)
             if corner or _is_root(node, formulation, decisions):
@@ -48,23 +54,24 @@ class Kinks:
         """For `rewrite`. While the widths are 0, it changes no value."""
         return self._rounded.get(node, node)
 
-    def solve(
-        self, objective: Objective, solve: Callable[[Floats, float | None], Outcome], x: Floats
-    ) -> Outcome:
-        """`solve` takes a start and a tolerance, or None for the full one."""
+    def solve(self, objective: Walled, limits: Limits, x: Floats, monitor: Monitor) -> Outcome:
+        """A local minimum within the limits, by way of ever sharper corners."""
         if not self._gaps:
-            return solve(x, None)
-        ranges = self._ranges(objective, x)
+            return limits.minimise(objective, x, monitor)
+        self.measure(objective, x)
 
         def stage(width: float, tolerance: float | None) -> tuple[Outcome, bool]:
             """The outcome with its true value, and whether the rounding has ceased to matter."""
-            self._widen(objective, ranges, width)
-            outcome = solve(x, tolerance)
-            self._widen(objective, ranges, 0.0)
+            self.widen(objective, width)
+            outcome = limits.minimise(objective, x, monitor, tolerance)
+            rounded, worth = objective.value(outcome.x), limits.worth(objective)
+            self.widen(objective, 0.0)
             value = objective.value(outcome.x)
-            moved = max(abs(value - outcome.value), _LEFT * abs(value - before))
-            sharp = value == outcome.value or moved <= _SHARP * abs(value)
-            return replace(outcome, value=value), sharp and value < np.inf
+            if value == np.inf or outcome.passing or not limits.met(objective):
+                return replace(outcome, value=value), False
+            moved = abs(value - rounded) + np.abs(limits.worth(objective) - worth).sum()
+            sharp = not moved or max(moved, _LEFT * abs(value - before)) <= _SHARP * abs(value)
+            return replace(outcome, value=value), sharp
 
         before = np.inf
         for width in _WIDTHS:
@@ -76,20 +83,23 @@ class Kinks:
             if sharp or outcome.stop.cut_short:
                 return outcome
             x, before = outcome.x, outcome.value
-        return solve(x, None)
+        return limits.minimise(objective, x, monitor)
 
-    def _ranges(self, objective: Objective, x: Floats) -> dict[str, Floats]:
-        """How far apart the sides of each corner get, in each region or link."""
+    def measure(self, objective: Objective, x: Floats) -> None:
+        """Find how far apart the sides of each corner get, in each region or link."""
+        if not self._gaps:
+            return
         decisions, ranges = objective.decisions, dict.fromkeys(self._gaps, np.zeros(1))
         for plan in (x, (decisions.lower + decisions.upper) / 2):
             if objective.value(plan) < np.inf:
                 for name, gap in self._gaps.items():
                     apart = np.nan_to_num(np.abs(along(objective.kernel, gap)), posinf=0.0)
                     ranges[name] = np.maximum(ranges[name], apart.max(axis=0))
-        return ranges
+        self._ranges = ranges
 
-    def _widen(self, objective: Objective, ranges: dict[str, Floats], width: float) -> None:
-        for name, each in ranges.items():
+    def widen(self, objective: Objective, width: float) -> None:
+        """Round each corner over that share of its measured range."""
+        for name, each in self._ranges.items():
             objective.kernel.set(name, width * each)
 
 

@@ -2,19 +2,24 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Mapping
+import math
+from collections.abc import Callable, Mapping, Sequence
 from concurrent.futures import Executor
 from dataclasses import dataclass, field, replace
-from typing import Any
+from typing import TYPE_CHECKING, Any, Protocol
 
 import xarray as xr
 
 from epicordon.arrays import Floats
-from epicordon.model.decisions import Decisions, Schedule
+from epicordon.model.decisions import Schedule
 from epicordon.scenario.scenario import Scenario
-from epicordon.solvers.box import Box
 from epicordon.solvers.monitor import Iterate, Monitor, Outcome, Stop
-from epicordon.solvers.starts import spread_starts
+
+if TYPE_CHECKING:
+    from epicordon.analyses.limits.floors import Walled
+
+_ALIKE = 1e-7  # of the value: two minima this close are the same
+_SMALL = 5_000  # steps times regions
 
 
 @dataclass(frozen=True)
@@ -29,12 +34,53 @@ class Request:
         solver = self.scenario.solver
         return Monitor(solver.tolerance, solver.max_iterations, solver.max_seconds, self.progress)
 
-    def starts(self, decisions: Decisions, usual: int = 1) -> Iterator[Floats]:
-        """The given plan or the least one, then others up to `solver.starts`."""
-        solver = self.scenario.solver
-        first = decisions.nearest(self.start) if self.start else decisions.least
-        box = Box(decisions.lower, decisions.upper)
-        return spread_starts(box, first, solver.starts or usual, solver.seed)
+
+class Searcher(Protocol):
+    """One method, compiled for one scenario. An attempt owes nothing to those before it."""
+
+    objective: Walled
+    cheap: bool  # whether a few starts are worth their time
+
+    def attempt(self, start: Floats, monitor: Monitor) -> Attempt: ...
+
+    def found(self, best: Attempt, monitor: Monitor) -> Found:
+        """The best attempt, with any last work on it."""
+
+
+def is_small(scenario: Scenario) -> bool:
+    return scenario.horizon.steps * len(scenario.regions) <= _SMALL
+
+
+@dataclass(frozen=True, eq=False)
+class Attempt:
+    """Where a search from one start ended, judged by the true problem."""
+
+    outcome: Outcome  # of the solve that gave the plan
+    stop: Stop  # of the whole attempt
+    close_calls: int = 0  # comparisons that rounding could tip
+    doubtful: bool = False  # whether it calls for another start
+    walls: Sequence[str] = ()  # the compartments that a plan nearby would drive negative
+
+    @property
+    def succeeded(self) -> bool:
+        return self.stop is Stop.STATIONARY
+
+    @property
+    def passing(self) -> float:
+        return math.inf if self.outcome.value == math.inf else self.outcome.passing
+
+    @property
+    def ended(self) -> Outcome:
+        return replace(self.outcome, stop=self.stop)
+
+    def beats(self, other: Attempt) -> bool:
+        faults, others = ((each.passing, each.close_calls) for each in (self, other))
+        if faults != others:
+            return faults < others
+        value, rival = self.outcome.value, other.outcome.value
+        if self.succeeded != other.succeeded and abs(value - rival) <= _ALIKE * abs(rival):
+            return self.succeeded
+        return value < rival
 
 
 @dataclass(frozen=True, eq=False)
@@ -72,6 +118,5 @@ class Found:
         status = success if outcome.converged else failure
         return cls(schedule, outcome.stop, status, summary, {"history": xr.Dataset(columns)})
 
-    def unfinished(self, message: str) -> Found:
-        """The same plan, no longer claimed to be the best, and why."""
-        return replace(self, status="unfinished", summary={**self.summary, "message": message})
+    def saying(self, message: str) -> Found:
+        return replace(self, summary={**self.summary, "message": message})

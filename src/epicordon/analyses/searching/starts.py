@@ -1,89 +1,105 @@
-"""Search from the several starts that a scenario asks for, side by side."""
+"""Search from several starts, keep the best, and follow any wall that it has met."""
 
 from __future__ import annotations
 
-import math
 import time
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Generator, Iterator, Sequence
+from contextlib import closing
+from dataclasses import replace
 from functools import partial
+from itertools import islice
 
-from epicordon.analyses.limits.usage import usages
-from epicordon.analyses.running.replay import Replayer
-from epicordon.analyses.searching.methods import search
-from epicordon.analyses.searching.search import Found, Request
+from epicordon.analyses.limits.floors import at_walls
+from epicordon.analyses.searching.search import Attempt, Found, Request, Searcher
 from epicordon.analyses.workers.crew import Crew, stop_if_abandoned
 from epicordon.arrays import Floats
-from epicordon.errors import InputError
-from epicordon.model.decisions import Decisions
-from epicordon.model.formulation import Formulation
 from epicordon.scenario.scenario import Scenario
-from epicordon.solvers.monitor import Iterate, Stop
-from epicordon.solvers.starts import Rank
+from epicordon.solvers.box import Box
+from epicordon.solvers.monitor import Iterate, Monitor, Stop
+from epicordon.solvers.starts import spread_starts
+
+_FEW = 3  # starts: where they are cheap, and before giving up on the limits or on a control
+
+Method = Callable[[Scenario, Sequence[str]], Searcher]  # takes the compartments to put floors under
 
 
-@dataclass(frozen=True)
-class _Attempt:
-    found: Found
-    rank: Rank
-
-
-def search_widely(request: Request) -> Found:
-    """The first start runs here, so that it compiles once and Ctrl-C always has a plan to keep."""
-    solver = request.scenario.solver
-    if (solver.starts or 1) == 1 or solver.method == "sweep":
-        return search(request)
-    scenario = request.scenario.changed(set={"solver.starts": 1})
-    first = search(replace(request, scenario=scenario))
-    if first.stop in (Stop.INTERRUPTED, Stop.SECONDS):
-        return first
-    began, spent = time.time(), first.summary["seconds"]["solve"]
-    deadline = None if solver.max_seconds is None else began + solver.max_seconds - spent
-    starts = request.starts(Decisions(scenario))
-    next(starts)
-    best, stop = _Searcher(scenario).judged(first), None
-    counts = {name: first.summary[name] for name in ("evaluations", "gradients")}
+def from_starts(request: Request, method: Method) -> Found:
+    scenario = request.scenario
+    searcher = method(scenario, ())
+    monitor, compiling = request.monitor(), searcher.objective.kernel.seconds_compiling
+    best = _best(request, method, searcher, monitor)
+    floored: list[str] = []
     try:
-        with Crew(partial(_Searcher, scenario, deadline), request.executor) as crew:
-            for attempt in crew.map(_Searcher.attempt, starts):
-                best = attempt if attempt.rank.beats(best.rank) else best
-                summary = attempt.found.summary
-                counts = {name: count + summary[name] for name, count in counts.items()}
-                if request.progress:
-                    figures = best.rank.value, best.found.summary["stationarity"]
-                    request.progress(
-                        Iterate(*figures, counts["evaluations"], spent + time.time() - began)
-                    )
-                if attempt.found.stop in (Stop.INTERRUPTED, Stop.SECONDS):
-                    stop = attempt.found.stop
-                    break
+        while not best.stop.cut_short and (walls := sorted({*best.walls} - {*floored})):
+            floored += walls
+            other = method(scenario, floored)
+            compiling += other.objective.kernel.seconds_compiling
+            again = _attempt(other, best.outcome.x, monitor)
+            if again.beats(best) or (again.succeeded and not best.succeeded):
+                searcher, best = other, again
+            elif again.stop in (Stop.SECONDS, Stop.INTERRUPTED):
+                best = replace(best, stop=again.stop)
+            else:
+                best = replace(best, walls=again.walls)
     except KeyboardInterrupt:
-        stop = Stop.INTERRUPTED
-    seconds = {**first.summary["seconds"], "solve": spent + time.time() - began}
-    found = replace(best.found, summary={**best.found.summary, **counts, "seconds": seconds})
-    return found if stop is None else replace(found.unfinished(stop.value), stop=stop)
+        best = replace(best, stop=Stop.INTERRUPTED)
+    found = at_walls(searcher.found(best, monitor), floored)
+    seconds = {**found.summary["seconds"], "compile": compiling}
+    return replace(found, summary={**found.summary, "seconds": seconds})
 
 
-class _Searcher:
-    """`deadline` is by the wall clock, which workers share."""
+def _best(request: Request, method: Method, searcher: Searcher, monitor: Monitor) -> Attempt:
+    """The first start runs here, so that Ctrl-C always has a plan to keep."""
+    solver, decisions = request.scenario.solver, searcher.objective.decisions
+    first = decisions.nearest(request.start) if request.start else decisions.least
+    box = Box(decisions.lower, decisions.upper)
+    starts = islice(spread_starts(box, first, solver.seed), solver.starts or _FEW)
+    best = last = _attempt(searcher, next(starts), monitor)
+    if (solver.starts or 1) > 1:
+        others = _side_by_side(request, method, starts, monitor)
+    else:
+        others = (_attempt(searcher, start, monitor) for start in starts)
+    all_of_them = solver.starts or (searcher.cheap and request.start is None)
+    try:
+        with closing(others):
+            while all_of_them or best.passing or best.doubtful:
+                if last.stop is Stop.ITERATIONS and not solver.starts:
+                    # Iterations that run out on a later start take nothing from a minimum.
+                    return best if best.succeeded else replace(best, stop=last.stop)
+                if last.stop in (Stop.SECONDS, Stop.INTERRUPTED):
+                    break
+                if (following := next(others, None)) is None:
+                    break
+                best, last = following if following.beats(best) else best, following
+    except KeyboardInterrupt:
+        return replace(best, stop=Stop.INTERRUPTED)
+    return replace(best, stop=last.stop) if last.stop in (Stop.SECONDS, Stop.INTERRUPTED) else best
 
-    def __init__(self, scenario: Scenario, deadline: float | None = None) -> None:
-        self._scenario, self._deadline = scenario, deadline
-        self._replayer = Replayer(Formulation(scenario))
 
-    def attempt(self, start: Floats) -> _Attempt:
-        scenario = self._scenario
-        if self._deadline is not None:
-            left = max(0.0, self._deadline - time.time())
-            scenario = scenario.changed(set={"solver.max_seconds": left})
-        schedule = Decisions(scenario).schedule(start)
-        return self.judged(search(Request(scenario, schedule, stop_if_abandoned)))
+def _attempt(searcher: Searcher, start: Floats, monitor: Monitor) -> Attempt:
+    attempt = searcher.attempt(start, monitor)
+    return replace(attempt, walls=searcher.objective.walls(attempt.outcome.x))
 
-    def judged(self, found: Found) -> _Attempt:
-        replayer = self._replayer
-        try:
-            objective = replayer.run(found.schedule).objective
-        except InputError:  # a start from which the model cannot be run
-            return _Attempt(found, Rank(math.inf, math.inf, finished=False))
-        used = usages(replayer.formulation, replayer.kernel)
-        passing = sum(float((each.relative_excess[each.passed] ** 2).sum()) for each in used)
-        return _Attempt(found, Rank(passing, objective, found.status != "unfinished"))
+
+def _side_by_side(
+    request: Request, method: Method, starts: Iterator[Floats], monitor: Monitor
+) -> Generator[Attempt]:
+    """Each start has `max_iterations` of its own. The deadline is by the clock that all share."""
+    most = monitor.max_seconds
+    deadline = None if most is None else time.time() + most - monitor.seconds
+    task = partial(_apart, replace(monitor, progress=stop_if_abandoned), deadline)
+    with Crew(partial(method, request.scenario, ()), request.executor) as crew:
+        for attempt, evaluations, gradients in crew.map(task, starts):
+            monitor.evaluations += evaluations
+            monitor.gradients += gradients
+            if request.progress:
+                figures = attempt.outcome.value, attempt.outcome.stationarity
+                request.progress(Iterate(*figures, monitor.evaluations, monitor.seconds))
+            yield attempt
+
+
+def _apart(
+    budget: Monitor, deadline: float | None, searcher: Searcher, start: Floats
+) -> tuple[Attempt, int, int]:
+    monitor = replace(budget, max_seconds=None if deadline is None else deadline - time.time())
+    return _attempt(searcher, start, monitor), monitor.evaluations, monitor.gradients

@@ -7,13 +7,13 @@ stages. The plan of each stage is polished with true switches, and the best of t
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable, Iterator
-from contextlib import suppress
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
+from itertools import chain
 
 from epicordon.analyses.limits.gauge import gauges
-from epicordon.analyses.searching.search import Found, Request
-from epicordon.analyses.triggers.stages import Candidate, Stages
+from epicordon.analyses.searching.search import Attempt, Found
+from epicordon.analyses.triggers.stages import Stages
 from epicordon.arrays import Floats
 from epicordon.model.formulation import Formulation
 from epicordon.model.jumps import jumps
@@ -31,16 +31,15 @@ class _Effort:
     """How hard to search a problem of up to `size` steps times regions, or fewer with limits."""
 
     size: float
-    starts: int
     polished: tuple[float, ...]  # the widths whose plans are polished
     iterations: int  # in a stage
     last_iterations: int
 
 
 _EFFORTS = (
-    _Effort(5_000, 3, _WIDTHS[1:], 30, 300),
-    _Effort(50_000, 1, _WIDTHS[2:], 25, 150),
-    _Effort(math.inf, 1, _WIDTHS[4:], 15, 50),
+    _Effort(5_000, _WIDTHS[1:], 30, 300),
+    _Effort(50_000, _WIDTHS[2:], 25, 150),
+    _Effort(math.inf, _WIDTHS[4:], 15, 50),
 )
 
 
@@ -51,75 +50,67 @@ def has_jumps(scenario: Scenario) -> bool:
     return bool(jumps(formulation))
 
 
-def across_jumps(request: Request) -> Found:
-    scenario = request.scenario
-    stages, monitor = Stages(scenario), request.monitor()
-    if monitor.max_iterations is None:
-        monitor.max_iterations = _MOST_ITERATIONS
-    size = scenario.horizon.steps * len(scenario.regions) * stages.longer
-    effort = next(each for each in _EFFORTS if size <= each.size)
-    search = _Search(stages, monitor, effort)
-    try:
-        search.run(request.starts(stages.decisions, 1 if stages.longer > 1 else effort.starts))
-    except KeyboardInterrupt:
-        if search.best is None:
-            raise
-        monitor.interrupted = True
-    return search.found()
+class Jumper:
+    def __init__(self, scenario: Scenario, floored: Sequence[str] = ()) -> None:
+        stages = self._stages = Stages(scenario, floored)
+        size = scenario.horizon.steps * len(scenario.regions) * stages.longer
+        self._effort = next(each for each in _EFFORTS if size <= each.size)
+        self.objective = stages.objective
+        self.cheap = self._effort is _EFFORTS[0] and stages.longer == 1
 
+    def attempt(self, start: Floats, monitor: Monitor) -> Attempt:
+        if monitor.max_iterations is None:
+            monitor.max_iterations = _MOST_ITERATIONS
+        self._stages.begin(start)
+        return _best(self._sharpened(start, monitor), monitor)
 
-def _ending(best: Candidate) -> Stop:
-    if math.isinf(best.value):
-        return Stop.BAD_START
-    return Stop.INFEASIBLE if best.passing else Stop.STATIONARY
-
-
-class _Spent(Exception):
-    """The budget has run out."""
-
-
-class _Search:
-    def __init__(self, stages: Stages, monitor: Monitor, effort: _Effort) -> None:
-        self._stages, self._monitor, self._effort = stages, monitor, effort
-        self.best: Candidate | None = None
-        self._history: list[Iterate] = []
-
-    def run(self, starts: Iterable[Floats]) -> None:
-        with suppress(_Spent):
-            for start in starts:
-                for x in self._sharpened(start):
-                    self._polish(x, _CUSHIONS, self._effort.iterations)
-            assert self.best is not None
-            self._polish(self.best.outcome.x, _LAST_CUSHIONS, self._effort.last_iterations)
-
-    def found(self) -> Found:
-        best, monitor, stages = self.best, self._monitor, self._stages
-        assert best is not None
-        stop = monitor.spent() or _ending(best)
-        outcome = replace(best.outcome, value=best.value, stop=stop, history=tuple(self._history))
+    def found(self, best: Attempt, monitor: Monitor) -> Found:
+        stages, history = self._stages, best.outcome.history
+        if not best.stop.cut_short:
+            last = self._polished(
+                best.outcome.x, _LAST_CUSHIONS, self._effort.last_iterations, monitor
+            )
+            best = _best(chain([replace(best, stop=best.outcome.stop)], last), monitor)
+            history += best.outcome.history[1:]
+        outcome = replace(best.ended, history=history)
         schedule, compiling = stages.decisions.schedule(outcome.x), stages.kernel.seconds_compiling
         found = Found.of(schedule, outcome, monitor, compiling, "best-found")
-        if stop is not Stop.STATIONARY:
+        if not best.succeeded:
             return found
-        found = replace(found, summary={**found.summary, "message": "no better plan was found"})
-        return stages.limits.priced(found, best.outcome)
+        return stages.limits.priced(found.saying("no better plan was found"), best.outcome)
 
-    def _sharpened(self, x: Floats) -> Iterator[Floats]:
-        """The start, and the plans that ever narrower ramps lead to."""
-        yield self._polish(x, _LAST_CUSHIONS[-1:], self._effort.iterations)
+    def _sharpened(self, x: Floats, monitor: Monitor) -> Iterator[Attempt]:
+        """The start, and the plans that ever narrower ramps lead to, each polished."""
+        stages, iterations = self._stages, self._effort.iterations
+        yield (first := stages.sharp(x, _LAST_CUSHIONS[-1], iterations, monitor))
+        yield from self._polished(first.outcome.x, _CUSHIONS, iterations, monitor)
         for width in _WIDTHS:
-            x = self._stages.blurred(x, width, self._effort.iterations, self._monitor)
-            if width in self._effort.polished or self._monitor.spent():
-                yield x
+            x = stages.blurred(x, width, iterations, monitor)
+            if width in self._effort.polished or monitor.spent():
+                yield from self._polished(x, _CUSHIONS, iterations, monitor)
 
-    def _polish(self, x: Floats, cushions: Iterable[float], iterations: int) -> Floats:
-        monitor = self._monitor
+    def _polished(
+        self, x: Floats, cushions: Iterable[float], iterations: int, monitor: Monitor
+    ) -> Iterator[Attempt]:
         for cushion in cushions:
-            candidate = self._stages.sharp(x, cushion, iterations, monitor)
-            best = self.best = candidate if self.best is None else min(candidate, self.best)
-            line = best.value, best.outcome.stationarity, monitor.evaluations, monitor.seconds
-            self._history.append(Iterate(*line))
+            yield (attempt := self._stages.sharp(x, cushion, iterations, monitor))
+            x = attempt.outcome.x
+
+
+def _best(stages: Iterator[Attempt], monitor: Monitor) -> Attempt:
+    """The best plan of as many stages as the budget allows."""
+    best, history = None, []
+    with monitor.catching_interrupts():
+        for each in stages:
+            best = each if best is None or each.beats(best) else best
+            figures = best.outcome.value, best.outcome.stationarity
+            history.append(Iterate(*figures, monitor.evaluations, monitor.seconds))
             if monitor.spent():
-                raise _Spent
-            x = candidate.outcome.x
-        return x
+                break
+    assert best is not None
+    if math.isinf(best.outcome.value):
+        ending = Stop.BAD_START
+    else:
+        ending = Stop.INFEASIBLE if best.passing else Stop.STATIONARY
+    outcome = replace(best.outcome, history=tuple(history))
+    return replace(best, outcome=outcome, stop=monitor.spent() or ending)

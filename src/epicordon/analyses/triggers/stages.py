@@ -2,17 +2,20 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
+from epicordon.analyses.limits.floors import Walled
 from epicordon.analyses.limits.within import Limits
-from epicordon.analyses.searching.objective import Objective
+from epicordon.analyses.searching.kinks import Kinks
+from epicordon.analyses.searching.search import Attempt
 from epicordon.arrays import Floats
 from epicordon.model import names
 from epicordon.model.decisions import Part
 from epicordon.model.formulation import Formulation
-from epicordon.model.jumps import KNOBS, distances, softened
+from epicordon.model.jumps import KNOBS, distances, jumps, softened
 from epicordon.scenario.scenario import Scenario
 from epicordon.solvers.monitor import Monitor, Outcome, Stop
 
@@ -21,63 +24,69 @@ MARGIN = 1e-9
 
 _CHARGE = 0.1  # of what a region's step costs, for each unit of cushion
 _LONGER_WITH_LIMITS = 8  # a solve within limits on the state is several solves in a row
-
-
-@dataclass(frozen=True, order=True)
-class Candidate:
-    """A plan as the true problem sees it. A lower one is better."""
-
-    passing: float  # how far it passes the limits
-    close_calls: int  # comparisons within the margin; those that no plan moves count in all
-    value: float
-    outcome: Outcome = field(compare=False)
+_ROUNDER = 0.3  # a corner's width, for each unit of a ramp's
 
 
 class Stages:
     """A scenario's softened problem, and the solves that the search is made of."""
 
-    def __init__(self, scenario: Scenario) -> None:
+    def __init__(self, scenario: Scenario, floored: Sequence[str] = ()) -> None:
         formulation = Formulation(scenario)
-        self.limits = Limits(formulation)
+        self.limits = Limits(formulation, floored)
         self.longer = _LONGER_WITH_LIMITS if self.limits.outputs else 1
-        problem = softened(formulation)
+        kinks = self._kinks = Kinks(formulation, kept=jumps(formulation))
+        problem = softened(formulation, kinks.round)
         self._distances = distances(problem)
-        recorded = [*self._distances, *map(names.active, scenario.controls)]
-        self._objective = Objective(
-            formulation, problem, seeded=self.limits.outputs, recorded=recorded
+        self.objective = Walled(
+            formulation,
+            problem,
+            seeded=self.limits.outputs,
+            recorded=[*self._distances, *map(names.active, scenario.controls)],
+            curvatures={
+                name: formulation.curvature(control, kinks.round)
+                for name, control in scenario.controls.items()
+            },
         )
-        self.decisions, self.kernel = self._objective.decisions, self._objective.kernel
+        self.decisions, self.kernel = self.objective.decisions, self.objective.kernel
+
+    def begin(self, x: Floats) -> None:
+        """Forget what earlier solves have learnt."""
+        self._tune()
+        self.limits.forget()
+        self._kinks.measure(self.objective, x)
 
     def blurred(self, x: Floats, width: float, iterations: int, monitor: Monitor) -> Floats:
         """Descend with each switch a ramp, so that the gradient sees when it fires."""
-        self._tune(width=width)
+        self._tune(width=width, corners=_ROUNDER * width)
         return self._solve(x, iterations, monitor).x
 
-    def sharp(self, x: Floats, cushion: float, iterations: int, monitor: Monitor) -> Candidate:
+    def sharp(self, x: Floats, cushion: float, iterations: int, monitor: Monitor) -> Attempt:
         """Descend with true switches, which a barrier keeps from being tipped by accident."""
         self._tune()
-        value, problem = self._objective.value(x), self.kernel.problem
+        value, problem = self.objective.value(x), self.kernel.problem
         size = abs(value) / (problem.steps * problem.regions) if np.isfinite(value) else 0.0
-        self._tune(cushion=cushion, charge=_CHARGE * cushion * size)
+        self._tune(cushion=cushion, charge=_CHARGE * cushion * size, corners=0.1 * cushion)
         outcome = self._solve(x, iterations, monitor)
         self._tune()
-        value = self._objective.value(outcome.x)
+        value = self.objective.value(outcome.x) if outcome.value < np.inf else np.inf
         monitor.evaluations += 2
-        if not np.isfinite(value):
-            return Candidate(np.inf, 0, value, outcome)
         close = sum(
             int((np.abs(self.kernel.output(name)) < MARGIN).sum()) for name in self._distances
         )
-        met = self.limits.met(self.kernel) and outcome.stop is not Stop.INFEASIBLE
-        return Candidate(0.0 if met else max(outcome.passing, 1e-300), close, value, outcome)
+        met = self.limits.met(self.objective) and outcome.stop is not Stop.INFEASIBLE
+        passing = 0.0 if met else max(outcome.passing, 1e-300)
+        return Attempt(replace(outcome, value=value, passing=passing), outcome.stop, close)
 
-    def _tune(self, width: float = 0.0, cushion: float = 0.0, charge: float = 0.0) -> None:
+    def _tune(
+        self, width: float = 0.0, cushion: float = 0.0, charge: float = 0.0, corners: float = 0.0
+    ) -> None:
         for name, value in zip(KNOBS, (width, cushion, charge), strict=True):
             self.kernel.set(name, value)
+        self._kinks.widen(self.objective, corners)
 
     def _solve(self, x: Floats, iterations: int, monitor: Monitor) -> Outcome:
         stage = _Stage(monitor.tolerance, iterations * self.longer, whole=monitor)
-        outcome = self.limits.minimise(self._objective, self._primed(x), stage, self.kernel)
+        outcome = self.limits.minimise(self.objective, self._primed(x), stage)
         monitor.evaluations += stage.evaluations + 1
         monitor.gradients += stage.gradients
         monitor.interrupted |= stage.interrupted
@@ -88,7 +97,7 @@ class Stages:
 
         An idle decision has no gradient. Left at 0, it would hide the worth of an earlier alert.
         """
-        self._objective.value(x)
+        self.objective.value(x)
 
         def primed(part: Part) -> Floats:
             active = part.pooled(self.kernel.output(names.active(part.control.name))[:-1]) > 0

@@ -5,8 +5,8 @@ from __future__ import annotations
 from dataclasses import replace
 from typing import Any
 
+from epicordon.analyses.searching.methods import search
 from epicordon.analyses.searching.search import Found, Request
-from epicordon.analyses.searching.starts import search_widely
 from epicordon.analyses.uncertain.foresight import foresee
 from epicordon.analyses.uncertain.policies import (
     Course,
@@ -35,7 +35,7 @@ def plan_over_paths(request: Request) -> Result:
         )
     policy = uncertainty_of(scenario).settings.policy if scenario.controls else "schedule"
     baseline = score_paths(scenario, executor=executor)
-    first = search_widely(request)
+    first = search(request)
     course = Course(request, first)
     outcome, rule, scored = _searched(course, first, policy)
     if policy == "foresight" and scored is None:  # it was cut short, with only its first plan
