@@ -59,7 +59,7 @@ def minimise_constrained(
     penalised = _Penalised(function, feasible, constraints, multipliers)
     descent = Descent(penalised, feasible, start, monitor, stiff=True)
     rough = max(tolerance, _FIRST_TOLERANCE)
-    error = passing = np.inf
+    error = passed = np.inf
     for _ in range(_MOST_ROUNDS):
         outcome = descent.run(rough)
         if outcome.value == np.inf:
@@ -71,33 +71,44 @@ def minimise_constrained(
         settled = penalised.unused <= tolerance * size
         if penalised.met and settled and rough == tolerance:
             return penalised.ended(outcome, outcome.stop)
-        before, error, was_passing, passing = error, penalised.error, passing, penalised.passing
-        pressed = penalised.stiffness * passing > _HOPELESS * size
-        if pressed and passing > 0.999 * was_passing and rough == tolerance:
+        before, error, was_passed, passed = error, penalised.error, passed, penalised.passing
+        pressed = penalised.stiffness * passed > _HOPELESS * size
+        if pressed and passed > 0.999 * was_passed and rough == tolerance:
             break
         penalised.advance(stiffen=error > _CLOSING_IN * before and not penalised.met)
         rough = max(tolerance, rough / 10)
     return penalised.ended(outcome, Stop.STALLED if penalised.best else Stop.INFEASIBLE)
 
 
-def with_truer_multipliers(
-    function: Function, feasible: Box, constraints: Constraints, outcome: Outcome, monitor: Monitor
+def soft_round(
+    function: Function,
+    feasible: Box,
+    constraints: Constraints,
+    start: Floats,
+    monitor: Monitor,
+    tolerance: float,
+    multipliers: Floats,
 ) -> Outcome:
-    """The same minimum, with the multipliers of one more round under a soft penalty.
+    """One more round from a minimum, under a soft penalty, for the sake of its multipliers.
 
-    A stiff penalty magnifies what is left of a solve's error into the multipliers.
+    A stiff penalty magnifies what is left of a solve's error into them.
     """
-    if not (constraints.lower.size and outcome.converged):
-        return outcome
-    own = outcome.multipliers[-constraints.lower.size :]
-    penalised = _Penalised(function, feasible, constraints, own)
-    descent = Descent(penalised, feasible, outcome.x, monitor, stiff=True)
-    soft = descent.run(monitor.tolerance or TOLERANCE_WITH_LIMITS)
-    if not soft.converged:
-        return outcome
-    penalised.value(soft.x)
-    multipliers = penalised.with_own(soft.multipliers)
-    return replace(outcome, multipliers=multipliers, gradient=soft.gradient)
+    penalised = _Penalised(function, feasible, constraints, multipliers)
+    outcome = Descent(penalised, feasible, start, monitor, stiff=True).run(tolerance)
+    penalised.value(outcome.x)
+    return replace(outcome, multipliers=penalised.with_own(outcome.multipliers))
+
+
+def passing(constraints: Constraints) -> float:
+    """The sum of squares of how far the point last valued passes the constraints."""
+    uses = constraints.uses()
+    excess = (uses - np.clip(uses, constraints.lower, constraints.upper)) / _scales(constraints)
+    return 0.0 if all_met(constraints) else float(excess @ excess)
+
+
+def _scales(constraints: Constraints) -> Floats:
+    ends = np.abs([constraints.lower, constraints.upper])
+    return magnitudes(np.where(ends < np.inf, ends, 0).max(0), constraints.typical)
 
 
 def all_met(constraints: Constraints) -> bool:
@@ -116,8 +127,7 @@ class _Penalised:
     ) -> None:
         self._function, self._box, self._constraints = function, box, constraints
         lower, upper = constraints.lower, constraints.upper
-        ends = np.abs([lower, upper])
-        self._scales = magnitudes(np.where(ends < np.inf, ends, 0).max(0), constraints.typical)
+        self._scales = _scales(constraints)
         margin = np.minimum(_MARGIN * self._scales, (upper - lower) / 2)
         self._lower, self._upper = lower + margin, upper - margin
         self._multipliers = np.zeros(lower.size) if multipliers is None else multipliers
@@ -183,9 +193,9 @@ class _Penalised:
         multipliers = self.with_own(outcome.multipliers)
         x = self.best[1] if self.best and stop is not Stop.STATIONARY else outcome.x
         self.value(x)
-        passing = 0.0 if self.met else self.passing
+        passed = 0.0 if self.met else self.passing
         return replace(
-            outcome, x=x, value=self._plain, stop=stop, multipliers=multipliers, passing=passing
+            outcome, x=x, value=self._plain, stop=stop, multipliers=multipliers, passing=passed
         )
 
     def _calibrate(self) -> None:

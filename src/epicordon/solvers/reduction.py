@@ -11,6 +11,7 @@ from epicordon.solvers.polytope import Polytope, Rows, magnitudes
 from epicordon.solvers.quasi_newton import minimise, nearest
 
 _ROUNDING = 1e-12
+_AT_A_BOUND = 1e-3  # of a decision's range: a solve need not take the last of a step to it
 _ROOM = 1e-8  # left beyond the closest point, so that the widened set has an inside
 
 
@@ -56,8 +57,8 @@ class Reduction:
         pull = -outcome.gradient
         for rows, weights in zip(feasible.rows, of_merged, strict=False):
             pull = pull - rows.pull_back(weights)
-        pull = pull * np.where(pull > 0, x >= feasible.upper, x <= feasible.lower)
         bound = np.where(pull > 0, feasible.upper, feasible.lower)
+        pull = pull * (np.abs(bound - x) <= _AT_A_BOUND * (feasible.upper - feasible.lower))
         holding = [
             np.where(pull[sort.columns] > 0, sort.ceilings, sort.floors) == bound[sort.columns]
             for sort in self._sorts

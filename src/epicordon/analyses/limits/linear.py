@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from epicordon.analyses.limits.gauge import Gauge
-from epicordon.analyses.limits.readings import by_step
+from epicordon.analyses.limits.readings import by_step, output_name
 from epicordon.analyses.searching.objective import Objective
 from epicordon.arrays import Floats, Ints
 from epicordon.engine.kernel import Kernel
@@ -16,8 +16,17 @@ from epicordon.model.formulation import Formulation
 from epicordon.model.switches import space_of
 from epicordon.scenario.scenario import Scenario
 from epicordon.solvers.polytope import Rows
-from epicordon.symbolic.derive import pull_back
-from epicordon.symbolic.graph import COLLECTIVES, REGION, WRAPPERS, Node, spread, variable, walk
+from epicordon.symbolic.derive import pull_back, slope
+from epicordon.symbolic.graph import (
+    COLLECTIVES,
+    REGION,
+    WRAPPERS,
+    ZERO,
+    Node,
+    spread,
+    variable,
+    walk,
+)
 
 _CONSTANT, _LINEAR, _OTHER = 0, 1, 2
 _ADDITIVE = ("add", "subtract", "negate", "apply", "total", *WRAPPERS)
@@ -39,20 +48,33 @@ def linear_rows(gauge: Gauge, scenario: Scenario, decisions: Decisions) -> Rows 
     return _rows(gauge, values, weights, np.zeros(decisions.size))
 
 
-def has_tangent(gauge: Gauge, scenario: Scenario) -> bool:
-    """Whether the limit would be linear in the decisions if the counts were known."""
-    chosen = set(_decision_nodes(scenario).values())
-    return _degree(gauge.quantity.each, chosen, states=(), sums=True) == _LINEAR
-
-
 def tangent_rows(gauge: Gauge, objective: Objective, x: Floats) -> Rows | None:
     """The limit as rows, with the counts of the latest run, of `x`, held where they are.
 
     Unless the limit is pooled, what other regions do is held too.
     """
-    quantity = spread(gauge.quantity.each, REGION)
+    quantity = _as_run(gauge, objective)
     found = _slopes(gauge, quantity, objective.formulation, objective.decisions, objective.kernel)
     return _rows(gauge, *found, x)
+
+
+def tangent_bends(gauge: Gauge, objective: Objective, prices: Floats) -> Floats:
+    """The second derivative in each decision of `prices × readings`, along the latest run."""
+    formulation, weights = objective.formulation, gauge.pull_back(prices)[:-1]
+    quantity, chosen = _as_run(gauge, objective), _decision_nodes(formulation.scenario)
+
+    def own(part: Part) -> Floats:
+        decision = chosen[part.control.name]
+        if decision.space != REGION or (bend := slope(slope(quantity, decision), decision)) is ZERO:
+            return np.zeros(part.shape)
+        return part.pooled(weights * by_step([bend], formulation, objective.kernel)[bend][:-1])
+
+    return np.nan_to_num(objective.decisions.vector(own), posinf=0.0, neginf=0.0)
+
+
+def _as_run(gauge: Gauge, objective: Objective) -> Node:
+    """The quantity with whatever ramps and rounding the kernel has."""
+    return spread(objective.kernel.problem.outputs[output_name(gauge)].each, REGION)
 
 
 def _decision_nodes(scenario: Scenario) -> dict[str, Node]:

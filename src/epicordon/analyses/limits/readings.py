@@ -1,7 +1,8 @@
 """Read the limits' quantities from a run."""
 
+from __future__ import annotations
+
 from collections.abc import Sequence
-from typing import Protocol
 
 import numpy as np
 
@@ -16,30 +17,27 @@ from epicordon.symbolic.evaluate import evaluate
 from epicordon.symbolic.graph import Node, walk
 
 
-class Outputs(Protocol):
-    """Where a function keeps its outputs, [steps + 1, region]. A kernel is one."""
-
-    def output(self, name: str) -> Floats: ...
-
-    def seed(self, name: str) -> Floats: ...
-
-
 class Readings:
     """Some limits' readings end to end, as a solver's constraints."""
 
-    def __init__(self, chosen: Sequence[Gauge], outputs: Outputs) -> None:
-        self._gauges, self._outputs = chosen, outputs
+    def __init__(self, chosen: Sequence[Gauge], kernel: Kernel) -> None:
+        self._gauges, self._kernel = chosen, kernel
         self.lower = end_to_end(gauge.lower for gauge in chosen)
         self.upper = end_to_end(gauge.upper for gauge in chosen)
         self.typical = np.ones(self.lower.size)
 
     def uses(self) -> Floats:
-        read = (gauge.read(self._outputs.output(output_name(gauge))) for gauge in self._gauges)
+        read = (gauge.read(self._kernel.output(output_name(gauge))) for gauge in self._gauges)
         return end_to_end(read)
 
     def weigh(self, weights: Floats) -> None:
         for gauge, each in split(self._gauges, weights).items():
-            self._outputs.seed(output_name(gauge))[...] = gauge.pull_back(each)
+            self._kernel.seed(output_name(gauge))[...] = gauge.pull_back(each)
+
+    def only(self, chosen: Sequence[Gauge]) -> Readings:
+        some, typical = Readings(chosen, self._kernel), split(self._gauges, self.typical)
+        some.typical = end_to_end(typical[gauge] for gauge in chosen)
+        return some
 
     def find_typical(self, function: Function, box: Box, start: Floats) -> None:
         """Where a bound of 0 gives no size, take each place's from the start and a random plan."""

@@ -1,75 +1,151 @@
-"""A short cut for limits such as `vaccinate * S`, which are linear once the counts are known.
+"""Limits that a control stands in, such as `vaccinate * S`, met by way of their tangents.
 
-Each round holds the counts of the last plan, meets the limits so made by projection, and charges
-what the counts then change at the last round's prices. That takes a tenth of the work of a
-penalty, but need not converge, so it only gives the augmented Lagrangian its start.
+Each round holds the counts of the last plan, meets the tangents there by projection, and charges
+what they leave out at the last round's prices. Where the rounds settle, the plan is a
+minimum within the true limits. That takes a tenth of the work of a penalty, but they need not.
 """
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
 
 import numpy as np
 
 from epicordon.analyses.limits.gauge import Gauge
-from epicordon.analyses.limits.linear import has_tangent, tangent_rows
+from epicordon.analyses.limits.linear import tangent_bends, tangent_rows
 from epicordon.analyses.limits.readings import Readings, split
 from epicordon.analyses.searching.objective import Objective
 from epicordon.arrays import Floats, end_to_end
-from epicordon.solvers.lagrangian import minimise_constrained
-from epicordon.solvers.monitor import Monitor
+from epicordon.solvers.lagrangian import all_met, minimise_constrained, passing
+from epicordon.solvers.monitor import Monitor, Outcome, Stop
 from epicordon.solvers.polytope import Polytope, Rows
+from epicordon.solvers.quasi_newton import nearest
 from epicordon.solvers.reduction import Reduction
 
-_TOLERANCES = (1e-2, 1e-3, 1e-4, 1e-5, 1e-6, 1e-6, 1e-6, 1e-5, 1e-5)
-_NEAR = 1e-3  # of the limits' size: passing them by more at the end is failure
+_FIRST_TOLERANCE = 1e-2
+_MOST_ROUNDS = 100
+_PROGRESS = 0.8  # of the least error so far
+_SWING, _PATIENCE = 2, 12  # rounds without it: before the rounds are damped, and given up
+_DAMPING, _LEAST_SHARE = 0.7, 0.2  # of the way to a round's plan and prices
+_MOST_RESTORATIONS = 30
+_SETTLED = 2.0  # tolerances: what a last round may change, and what meeting the limits may cost
 
 Multipliers = Mapping[Gauge, Floats]
+Solve = Callable[..., Outcome]  # as `minimise_constrained`
 
 
-def approach(
-    objective: Objective, feasible: Polytope, held: Sequence[Gauge], x: Floats, monitor: Monitor
-) -> tuple[Floats, Multipliers] | None:
-    """A plan near the best, with multipliers for the `held` limits; None if this finds none."""
-    direct = [gauge for gauge in held if has_tangent(gauge, objective.formulation.scenario)]
-    if not direct:
+class Tangents:
+    """Solves within `feasible` and the `held` limits, with outcomes as `minimise_constrained`."""
+
+    def __init__(
+        self, objective: Objective, feasible: Polytope, held: Sequence[Gauge], whole: Readings
+    ) -> None:
+        self._objective, self._feasible, self._held, self._whole = objective, feasible, held, whole
+        self._direct = [gauge for gauge in held if gauge.direct]
+        self.rest = [gauge for gauge in held if not gauge.direct]
+        self._readings, self._others = whole.only(self._direct), whole.only(self.rest)
+
+    def minimise(
+        self, x: Floats, monitor: Monitor, tolerance: float, multipliers: Floats | None
+    ) -> Outcome | None:
+        """A minimum; or else, as stalled, a plan within the limits to go on from; or else None."""
+        if not self._direct:
+            return None
+        rough = max(tolerance, _FIRST_TOLERANCE if multipliers is None else 10 * tolerance)
+        last, before, errors, share = None, np.inf, [np.inf], 1.0
+        for _ in range(_MOST_ROUNDS):
+            if (
+                outcome := self.round(minimise_constrained, x, monitor, rough, multipliers)
+            ) is None:
+                break
+            last = outcome
+            estimate, unmet = self._standing(outcome)
+            size = abs(estimate) or 1.0
+            change, before = abs(estimate - before) / (share * size), estimate
+            if outcome.stop.cut_short:
+                return self._restored(outcome, monitor) or replace(outcome, passing=unmet)
+            if rough == tolerance and change <= _SETTLED * tolerance:
+                within = self._restored(outcome, monitor)
+                if within and within.value - estimate <= _SETTLED * tolerance * size:
+                    return within
+            errors.append(change + np.sqrt(unmet))
+            if outcome.passing or _stuck(errors, _PATIENCE):
+                break
+            if _stuck(errors, _SWING):
+                share = max(_DAMPING * share, _LEAST_SHARE)
+            found = outcome.multipliers[-self._whole.lower.size :]
+            earlier = found if multipliers is None else multipliers
+            x, multipliers = x + share * (outcome.x - x), earlier + share * (found - earlier)
+            rough = tolerance if rough < 20 * tolerance else rough / 10
+        within = last and self._restored(last, monitor)
+        return within and replace(within, stop=Stop.STALLED)
+
+    def round(
+        self,
+        solve: Solve,
+        x: Floats,
+        monitor: Monitor,
+        tolerance: float,
+        multipliers: Floats | None,
+    ) -> Outcome | None:
+        """One solve with the counts held at those of `x`. None if they cannot be run."""
+        if (rows := self._rows(x, monitor)) is None:
+            return None
+        reduction = self._reduced(rows)
+        zeros = np.zeros(self._whole.lower.size)
+        prices = split(self._held, zeros if multipliers is None else multipliers)
+        charged = _Charged(self._objective, self._readings, rows, prices, x)
+        others = end_to_end(prices[gauge] for gauge in self.rest)
+        outcome = solve(charged, reduction.feasible, self._others, x, monitor, tolerance, others)
+        monitor.evaluations += 1
+        if outcome.value == np.inf or (value := self._objective.value(outcome.x)) == np.inf:
+            return None
+        found = reduction.multipliers(outcome)
+        own = dict(zip(rows, found, strict=False))
+        prices = {g: g.from_rows(each) for g, each in own.items()}
+        prices |= split(self.rest, outcome.multipliers)
+        return replace(
+            outcome,
+            value=value,
+            multipliers=end_to_end([*found[len(rows) :], *map(prices.__getitem__, self._held)]),
+            gradient=outcome.gradient + sum(rows[g].pull_back(each) for g, each in own.items()),
+        )
+
+    def _standing(self, outcome: Outcome) -> tuple[float, float]:
+        """The Lagrangian at the plan just run, and how far it passes the limits."""
+        whole = self._whole
+        prices = outcome.multipliers[-whole.lower.size :]
+        bounds, uses = np.where(prices > 0, whole.upper, whole.lower), whole.uses()
+        beyond = np.where(np.isfinite(bounds), uses - bounds, 0.0)
+        return outcome.value + float(prices @ beyond), passing(whole)
+
+    def _restored(self, outcome: Outcome, monitor: Monitor) -> Outcome | None:
+        """The nearest plan that meets the limits with its own counts."""
+        x: Floats | None = outcome.x
+        for _ in range(_MOST_RESTORATIONS):
+            if x is None or (rows := self._rows(x, monitor)) is None:
+                break
+            if all_met(self._readings):
+                met = all_met(self._others)
+                return replace(outcome, x=x, value=self._objective.value(x)) if met else None
+            x, before = nearest(self._reduced(rows).feasible, x), x
+            x = None if x is None or (x == before).all() else x
         return None
-    rest = [gauge for gauge in held if gauge not in direct]
-    readings, others = Readings(direct, objective.kernel), Readings(rest, objective.kernel)
-    for each in (readings, others):
-        each.find_typical(objective, feasible, x)
-    multipliers = {gauge: np.zeros(gauge.shape) for gauge in held}
-    for tolerance in _TOLERANCES:
-        if objective.value(x) == np.inf:
+
+    def _rows(self, x: Floats, monitor: Monitor) -> dict[Gauge, Rows] | None:
+        monitor.evaluations += 1
+        if self._objective.value(x) == np.inf:
             return None
-        found = {gauge: tangent_rows(gauge, objective, x) for gauge in direct}
+        found = {gauge: tangent_rows(gauge, self._objective, x) for gauge in self._direct}
         rows = {gauge: each for gauge, each in found.items() if each is not None}
-        if len(rows) < len(direct):
-            return None
-        reduction = Reduction(
-            Polytope(feasible.lower, feasible.upper, [*rows.values(), *feasible.rows])
-        )
-        charged = _Charged(objective, readings, rows, multipliers, x)
-        outcome = minimise_constrained(
-            charged,
-            reduction.feasible,
-            others,
-            x,
-            monitor,
-            max(tolerance, monitor.tolerance or 0.0),
-            end_to_end(multipliers[gauge] for gauge in rest),
-        )
-        x = outcome.x
-        if outcome.stop.cut_short:
-            return x, multipliers
-        if outcome.passing or outcome.value == np.inf:
-            return None
-        by_place = zip(direct, reduction.multipliers(outcome), strict=False)
-        multipliers = {gauge: gauge.from_rows(each) for gauge, each in by_place}
-        multipliers |= split(rest, outcome.multipliers)
-    objective.value(x)
-    uses = readings.uses()
-    met = np.clip(uses, readings.lower, readings.upper)
-    near = np.abs(uses - met) <= _NEAR * np.maximum(np.abs(met), readings.typical * (met == 0))
-    return (x, multipliers) if near.all() else None
+        return rows if len(rows) == len(found) else None
+
+    def _reduced(self, rows: Mapping[Gauge, Rows]) -> Reduction:
+        box = self._feasible
+        return Reduction(Polytope(box.lower, box.upper, [*rows.values(), *box.rows]))
+
+
+def _stuck(errors: Sequence[float], rounds: int) -> bool:
+    return min(errors[-rounds:]) > _PROGRESS * min(errors[:-rounds], default=np.inf)
 
 
 class _Charged:
@@ -83,9 +159,11 @@ class _Charged:
         multipliers: Multipliers,
         x: Floats,
     ) -> None:
-        self._objective, self._readings, self.curvature = objective, readings, objective.curvature
+        self._objective, self._readings = objective, readings
+        self._bends = sum(tangent_bends(g, objective, multipliers[g]) for g in rows)
         self._prices = end_to_end(multipliers[gauge] for gauge in rows)
-        self._direct = sum(each.pull_back(multipliers[g].T.ravel()) for g, each in rows.items())
+        pulls = (each.pull_back(multipliers[g].T.ravel()) for g, each in rows.items())
+        self._direct = sum(pulls, np.zeros(x.size))
         self._first = self._charge(x)
 
     def value(self, x: Floats) -> float:
@@ -96,5 +174,8 @@ class _Charged:
         self._readings.weigh(self._prices)
         return self._objective.gradient() - self._direct
 
+    def curvature(self) -> Floats:
+        return self._objective.curvature() + self._bends
+
     def _charge(self, x: Floats) -> float:
-        return float(self._prices @ self._readings.uses() - np.dot(self._direct, x))
+        return float(self._prices @ self._readings.uses() - self._direct @ x)

@@ -13,16 +13,16 @@ from epicordon.analyses.limits.gauge import gauges
 from epicordon.analyses.limits.linear import linear_rows
 from epicordon.analyses.limits.prices import price_group
 from epicordon.analyses.limits.readings import Readings, output_name, split
-from epicordon.analyses.limits.tangents import approach
+from epicordon.analyses.limits.tangents import Tangents
 from epicordon.analyses.searching.objective import Objective
 from epicordon.analyses.searching.search import Found
 from epicordon.arrays import Floats, end_to_end
 from epicordon.model.decisions import Decisions
 from epicordon.model.formulation import Formulation
-from epicordon.solvers.lagrangian import all_met, minimise_constrained, with_truer_multipliers
+from epicordon.solvers.lagrangian import all_met, minimise_constrained, soft_round
 from epicordon.solvers.monitor import Monitor, Outcome, Stop
 from epicordon.solvers.polytope import Polytope
-from epicordon.solvers.quasi_newton import nearest
+from epicordon.solvers.quasi_newton import TOLERANCE_WITH_LIMITS, minimise, nearest
 from epicordon.solvers.reduction import Reduction
 
 
@@ -63,12 +63,6 @@ class Limits:
         """Begin afresh, with no multipliers."""
         self._multipliers = None
 
-    def approach(self, objective: Objective, start: Floats, monitor: Monitor) -> Floats:
-        """Begin afresh, from a start that is nearer the answer if the limits allow a short cut."""
-        found = approach(objective, self._reduction.feasible, self._others, start, monitor)
-        self._multipliers = end_to_end(found[1][gauge] for gauge in self._others) if found else None
-        return found[0] if found else start
-
     def minimise(
         self,
         objective: Walled,
@@ -78,11 +72,18 @@ class Limits:
     ) -> Outcome:
         """A local minimum within the limits. Each call begins with the last one's multipliers."""
         feasible = self._reduction.feasible
-        readings = Readings(self._others, objective.kernel)
-        readings.find_typical(objective, feasible, start)
-        outcome = minimise_constrained(
-            objective, feasible, readings, start, monitor, tolerance, self._multipliers
-        )
+        if not self._others:
+            return minimise(objective, feasible, start, monitor, tolerance)
+        tolerance = tolerance or monitor.tolerance or TOLERANCE_WITH_LIMITS
+        readings, multipliers = self._readings(objective, start), self._multipliers
+        tangents = Tangents(objective, feasible, self._others, readings)
+        outcome = tangents.minimise(start, monitor, tolerance, multipliers)
+        if outcome is None or outcome.stop is Stop.STALLED:
+            if outcome is not None:
+                start, multipliers = outcome.x, outcome.multipliers[-readings.lower.size :]
+            outcome = minimise_constrained(
+                objective, feasible, readings, start, monitor, tolerance, multipliers
+            )
         last = end_to_end(split(self._others, outcome.multipliers).values())
         self._multipliers = last if outcome.converged else None
         readings.weigh(np.zeros(last.size))
@@ -90,13 +91,21 @@ class Limits:
 
     def finished(self, objective: Walled, outcome: Outcome, monitor: Monitor) -> Outcome:
         """The outcome with multipliers fit for prices, or if infeasible, with its supplies kept."""
-        feasible, readings = self._reduction.feasible, Readings(self._others, objective.kernel)
+        feasible = self._reduction.feasible
         if outcome.stop is Stop.INFEASIBLE and outcome.passing:
             kept = within_supplies(objective, feasible, self._others, outcome, monitor)
             kept = above_floors(objective, kept) if self._floors else kept
             return kept if kept.value < np.inf else outcome
-        readings.find_typical(objective, feasible, outcome.x)
-        return with_truer_multipliers(objective, feasible, readings, outcome, monitor)
+        if not (self._gauges and self._others and outcome.converged):
+            return outcome
+        tangents = Tangents(objective, feasible, self._others, self._readings(objective, outcome.x))
+        if not tangents.rest:
+            return outcome
+        tolerance = monitor.tolerance or TOLERANCE_WITH_LIMITS
+        soft = tangents.round(soft_round, outcome.x, monitor, tolerance, outcome.multipliers)
+        if soft is None or not soft.converged:
+            return outcome
+        return replace(outcome, multipliers=soft.multipliers, gradient=soft.gradient)
 
     def priced(self, found: Found, outcome: Outcome) -> Found:
         """`found` with the shadow prices, which only a minimum has."""
@@ -107,3 +116,8 @@ class Limits:
         multipliers |= split(self._others, outcome.multipliers)
         group = price_group(self._scenario, {gauge: multipliers[gauge] for gauge in self._gauges})
         return replace(found, groups={**found.groups, "shadow_prices": group})
+
+    def _readings(self, objective: Objective, x: Floats) -> Readings:
+        readings = Readings(self._others, objective.kernel)
+        readings.find_typical(objective, self._reduction.feasible, x)
+        return readings

@@ -22,8 +22,8 @@ class Descender:
 
     def attempt(self, start: Floats, monitor: Monitor) -> Attempt:
         limits, objective, earlier = self._limits, self.objective, len(monitor.history)
+        limits.forget()
         with monitor.catching_interrupts():
-            start = limits.approach(objective, start, monitor)
             outcome = self._kinks.solve(objective, limits, start, monitor)
         outcome = replace(outcome, history=outcome.history[earlier:])
         return Attempt(outcome, outcome.stop, doubtful=self._on_a_ridge(outcome))
