@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from benchmarks.peers.by_casadi import ipopt
 from benchmarks.peers.case import Case
 from benchmarks.peers.race import Race
-from benchmarks.racing import NEAR, against, planned, race_of
+from benchmarks.racing import NEAR, against, planned, profile, race_of
 from benchmarks.rows import Figure, Row
 
 SECONDS = 30
@@ -39,6 +39,7 @@ def rows() -> Iterator[Row]:
     races = [race_of("italy", result) for result in results]
     runs = results[0].history["evaluations"].values[races[0].steps_to(NEAR) - 1]
     yield Row("epicordon's runs to 1e-4, each with at most one gradient", int(runs)).at_most(200)
+    yield profile("italy", 5)
     ours = [race.seconds_to(NEAR) for race in races]
     case, building = Case.of("italy"), []
     for name, (multiple, settings, runs) in FORMULATIONS.items():

@@ -19,14 +19,15 @@ from known_cases import load_case
 from benchmarks.measuring import apart, gradient_job, in_turns
 from benchmarks.rows import Figure, Row, duration, number
 from epicordon.cores import cores
+from epicordon.engine.lookahead import with_early_sums
 from epicordon.engine.passes import Pass, backward_pass, forward_pass
-from epicordon.engine.schedule import hoist, needed
+from epicordon.engine.schedule import hoist, in_pairs, needed, schedule
 from epicordon.model import names
 from epicordon.model.problem import Problem
-from epicordon.symbolic.graph import REGION
+from epicordon.symbolic.graph import REGION, Node
 
 LIBRARIES = ("numpy", "scipy", "numba", "jax", "casadi")
-LINK_BYTES = 8 + 2  # a weight and a position
+LINK_BYTES = 4 + 2  # a count of commuters and a position
 BEYOND_ANY_CACHE = 2**29  # bytes
 
 
@@ -42,7 +43,7 @@ def rows() -> Iterator[Row]:
     objective, x, _ = gradient_job(scenario, threads=1)
     objective.value(x)
     kernel, varied = objective.kernel, [names.decision(name) for name in scenario.controls]
-    problem = kernel.problem
+    problem = with_early_sums(kernel.problem)
     passes = forward_pass(problem), backward_pass(problem, varied, [names.COST])
     work = sum((work_of(problem, each) for each in passes), Counter())
     with patch.dict(os.environ, OMP_NUM_THREADS="1", OPENBLAS_NUM_THREADS="1"):
@@ -69,17 +70,21 @@ def work_of(problem: Problem, run: Pass) -> Counter[str]:
     step = hoist(run.step, run.steady, map(str, count()))[1]
     nodes = needed(step.writes, step.reads)
     worked = [node for node in nodes if node not in step.reads and node.space == REGION]
-    links = sum(
-        len(problem.networks[node.label.network].weights) for node in worked if node.op == "apply"
-    )
+    stages = schedule(step, map(str, count()))
+    readings = [each[0].node for stage in stages for each in in_pairs(stage.collectives)]
+
+    def links(sums: list[Node]) -> int:
+        networks = (problem.networks[node.label.network] for node in sums if node.op == "apply")
+        return sum(len(network.weights) for network in networks)
+
     slots = {step.reads[node] for node in nodes if node in step.reads and node not in run.steady}
     slots |= {write.slot for write in step.writes} | set(step.keeps.values())
     roles = ("input", "state", "tape", "gradient")
     streams = {slot[:2] for slot in slots if slot.role in roles and slot.space == REGION}
     each = {
         "bytes to and from memory": 8 * len(streams) * problem.regions,
-        "bytes from the cache": LINK_BYTES * links,
-        "arithmetic": len(worked) * problem.regions + 2 * links,
+        "bytes from the cache": LINK_BYTES * links(readings),
+        "arithmetic": len(worked) * problem.regions + 2 * links(worked),
     }
     return Counter({kind: amount * problem.steps for kind, amount in each.items()})
 

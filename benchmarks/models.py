@@ -1,4 +1,4 @@
-"""Scenarios made for the benchmarks. None of them was used to tune the product."""
+"""Scenarios made for the benchmarks. No constant of the product was tuned on them."""
 
 import numpy as np
 import pandas as pd

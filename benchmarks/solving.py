@@ -2,13 +2,22 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import partial
 
 import jax
 
 from benchmarks.peers import by_jax, by_numpy, solvers
 from benchmarks.peers.case import Case
 from benchmarks.peers.race import Race
-from benchmarks.racing import NEAR, against, planned, race_of
+from benchmarks.racing import (
+    NEAR,
+    against,
+    in_turns_with,
+    planned,
+    profile,
+    race_of,
+    seconds_to_near,
+)
 from benchmarks.rows import Row
 
 NEARER = 1e-6
@@ -21,15 +30,18 @@ class Tuning:
 
     relaxation: float
     long_steps: bool
-    runs: int
+    each: int  # runs in a row, on either side
+    rounds: int
     seconds: float  # for a peer other than the usual one
-    usual_runs: int
+    usual_rounds: int
     usual_seconds: float
 
 
 TUNINGS = {
-    "italy:priced": Tuning(0.6, True, runs=15, seconds=10, usual_runs=5, usual_seconds=30),
-    "usa": Tuning(0.17, False, runs=1, seconds=45, usual_runs=1, usual_seconds=420),
+    "italy:priced": Tuning(
+        0.6, True, each=3, rounds=7, seconds=10, usual_rounds=5, usual_seconds=30
+    ),
+    "usa": Tuning(0.17, False, each=1, rounds=3, seconds=30, usual_rounds=1, usual_seconds=420),
 }
 
 
@@ -42,17 +54,16 @@ def _rows(key: str, tuning: Tuning) -> Iterator[Row]:
     case = Case.of(key)
     gradient = by_jax.gradient_of(case)
     jax.block_until_ready(gradient(case.upper))
-    results = planned(key, max(5, tuning.runs))
-    races = [race_of(key, result) for result in results]
-    ours = [race.seconds_to(NEAR) for race in races]
-    yield Row(f"`{key}`: epicordon's iterations to 1e-4", races[0].steps_to(NEAR))
+    results = planned(key, 5)
+    yield Row(f"`{key}`: epicordon's iterations to 1e-4", race_of(key, results[0]).steps_to(NEAR))
+    yield profile(key, 3 * tuning.each)
 
     goal = NEARER if key == "italy:priced" else NEAR
     usual = solvers.l_bfgs_b(case, gradient, case.upper)
-    theirs = [
-        Race(case.best, goal, tuning.usual_seconds).run(usual) for _ in range(tuning.usual_runs)
-    ]
-    yield against(f"`{key}`: {USUAL}", theirs, ours).at_least(100)
+    race = partial(_race, case, goal, tuning.usual_seconds, usual)
+    theirs, more = in_turns_with(key, race, tuning.usual_rounds, tuning.each)
+    results = more if tuning.usual_rounds > 1 else results + more
+    yield against(f"`{key}`: {USUAL}", theirs, seconds_to_near(key, results)).at_least(100)
     if goal == NEARER:
         assert all(result.objective <= case.best * (1 + NEARER) for result in results)
         whole = [result.summary["seconds"]["solve"] for result in results]
@@ -61,8 +72,13 @@ def _rows(key: str, tuning: Tuning) -> Iterator[Row]:
         ).at_least(50)
 
     for name, solve in _tuned(case, gradient, tuning):
-        theirs = [Race(case.best, NEAR, tuning.seconds).run(solve) for _ in range(tuning.runs)]
-        yield against(f"`{key}`: {name}", theirs, ours).at_least(3)
+        race = partial(_race, case, NEAR, tuning.seconds, solve)
+        theirs, results = in_turns_with(key, race, tuning.rounds, tuning.each)
+        yield against(f"`{key}`: {name}", theirs, seconds_to_near(key, results)).at_least(3)
+
+
+def _race(case: Case, goal: float, seconds: float, solve: solvers.Solver) -> Race:
+    return Race(case.best, goal, seconds).run(solve)
 
 
 def _tuned(
