@@ -52,6 +52,18 @@ def test_an_alert_in_force_is_handed_on_with_its_age(release):
     assert onward.controls["vaccinate"].triggered_for.tolist() == ages.tolist()
 
 
+def test_replan_goes_on_with_an_alert_as_if_the_run_had_not_been_cut():
+    alert = {"trigger": "I > 100 and t < 20", "release": "I < 5", "delay": 10}
+    keys = {f"controls.vaccinate.{key}": each for key, each in alert.items()}
+    # With no vaccine to give, the outbreak is the one worked out by hand.
+    given = scenario(cases(days=21), **keys, **{"controls.vaccinate.max": 0})
+    active = ec.replan(fit(given), days=21, analyse=False).active["vaccinate"]
+    fired = outbreak()[1][:20] > 100
+    begins = np.where(fired.any(axis=0), fired.argmax(axis=0) + 10, np.inf)
+    assert begins[0] < 21 < begins[1] < 42
+    assert (active.values == (np.arange(21, 42)[:, None] >= begins)).all()
+
+
 def _by_day(result):
     return result.controls["vaccinate"].transpose("day", "region").values
 
