@@ -21,7 +21,7 @@ def outbreak(flow, control, **sections):
     )
 
 
-def by_ipopt(vaccinated, most, weight, doses=None):
+def by_ipopt(vaccinated, most, weight, doses=None, births=0):
     """The same problem, with S >= 0 as a constraint."""
     peer = casadi.Opti()
     vaccinate, cost = peer.variable(2, DAYS), 0
@@ -30,7 +30,8 @@ def by_ipopt(vaccinated, most, weight, doses=None):
     for day in range(DAYS):
         new, given = 0.5 * S * I / N, vaccinated(vaccinate[:, day], S)
         cost += casadi.sum1(I) + weight * casadi.sumsqr(vaccinate[:, day])
-        S, I = S - new - given, 0.8 * I + new
+        S, I = S - new - given + births, 0.8 * I + new
+        N += births
         peer.subject_to([S >= 0, *([casadi.sum1(given) <= doses] if doses else [])])
     peer.subject_to(peer.bounded(0, casadi.vec(vaccinate), most))
     peer.minimize(cost)
@@ -44,6 +45,16 @@ def test_a_share_that_could_empty_a_compartment_is_planned_up_to_that_point():
     assert result.status == "optimal"
     assert result.objective == pytest.approx(by_ipopt(lambda v, S: v * S, 1, 2), rel=1e-5)
     assert ec.simulate(scenario, result, analyse=False).objective == result.objective
+
+
+def test_those_who_enter_a_compartment_on_a_step_count_toward_its_floor():
+    scenario = outbreak("vaccinate * S", {"cost": "2 * vaccinate**2"})
+    flows = [*scenario.settings.model.flows, "-> S : 20"]
+    result = ec.plan(scenario.changed(set={"model.flows": flows}), analyse=False)
+    assert result.status == "optimal"
+    assert result.objective == pytest.approx(
+        by_ipopt(lambda v, S: v * S, 1, 2, births=20), rel=1e-5
+    )
 
 
 def test_doses_as_people_stop_when_nobody_is_left_and_keep_to_their_limit():

@@ -89,19 +89,6 @@ def _in_stages(scope: Scope, stages: Sequence[Shares], shares: Shares) -> Step:
     return Step(reached(shares), moved, list(zip(weights, moments, strict=True)))
 
 
-def left_over(scope: Scope, step: Step, compartment: str) -> Node:
-    """What must not go below 0 for a count to stay at 0 or above.
-
-    Where it can, this is the share that a step leaves, which keeps its size as the count shrinks.
-    """
-    transfers, count = Transfers(scope), scope.count(compartment)
-    rates = [divided_by(people, count) for people in transfers.leaving(compartment)]
-    if len(step.moments) > 1 or not rates or None in rates:
-        return step.counts[compartment]
-    leaving = add_up(filter(None, rates)) + transfers.departure_rate(compartment)
-    return 1 - scope.symbols.step * leaving
-
-
 def divided_by(people: Node, count: Node) -> Node | None:
     """`people / count` without the division, if `count` is a factor of `people`.
 

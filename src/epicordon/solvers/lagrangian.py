@@ -24,6 +24,7 @@ _STIFFENING = 4.0
 _CLOSING_IN = 0.4  # of the last round's error
 _HOPELESS = 1e5  # times the function's size: a penalty that still does not move the constraints
 _MOST_ROUNDS = 80
+_WORTH_IT = 10.0  # tolerances: the least gain over a rival that is worth the last rounds
 
 
 class Constraints(Protocol):
@@ -48,10 +49,12 @@ def minimise_constrained(
     monitor: Monitor,
     tolerance: float | None = None,
     multipliers: Floats | None = None,
+    rival: float = np.inf,
 ) -> Outcome:
     """A local minimum within the constraints, or failing that the point that comes closest.
 
     The outcome's multipliers are those of the feasible set's rows, then of the constraints.
+    It gives up, as stalled, once it is clear that the minimum will not beat the value `rival`.
     """
     if not constraints.lower.size:
         return minimise(function, feasible, start, monitor, tolerance)
@@ -71,12 +74,15 @@ def minimise_constrained(
         settled = penalised.unused <= tolerance * size
         if penalised.met and settled and rough == tolerance:
             return penalised.ended(outcome, outcome.stop)
+        # The penalised minimum lies below the true one.
+        if outcome.value + (_WORTH_IT * tolerance - rough) * size > rival:
+            return penalised.ended(outcome, Stop.STALLED)
         before, error, was_passed, passed = error, penalised.error, passed, penalised.passing
         pressed = penalised.stiffness * passed > _HOPELESS * size
         if pressed and passed > 0.999 * was_passed and rough == tolerance:
             break
         penalised.advance(stiffen=error > _CLOSING_IN * before and not penalised.met)
-        rough = max(tolerance, rough / 10)
+        rough = tolerance if rough < 20 * tolerance else rough / 10
     return penalised.ended(outcome, Stop.STALLED if penalised.best else Stop.INFEASIBLE)
 
 

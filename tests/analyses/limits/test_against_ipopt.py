@@ -62,6 +62,8 @@ def readings(problem, limits, plan):
         "fair": plan.sum(axis=0),
         "floor": plan,
         "given": (plan * S[:-1]).sum(axis=1),
+        "clinic": plan * S[:-1],
+        "money": (plan * S[:-1] + 1e5 * plan**2).sum(axis=1),
         "beds": I / problem["people"],
     }
     for name, limit in limits.items():
@@ -119,7 +121,24 @@ def scenario(problem, limits):
 
 @pytest.mark.parametrize("seed", range(10))
 def test_a_plan_meets_its_limits_and_is_as_good_as_ipopts(seed):
-    problem, limits = random_problem(seed)
+    hold_to_ipopt(*random_problem(seed))
+
+
+@pytest.mark.parametrize("chosen", [("given", "clinic"), ("money",)])
+def test_daily_limits_that_follow_the_counts_take_few_gradients(chosen):
+    problem = random_problem(0)[0] | {"linear": 0.0, "square": 0.0, "every": 1}
+    doses = 0.012 * problem["people"].sum()
+    kinds = {
+        "given": {"quantity": "vaccinate * S", "pooled": True, "max": doses},
+        "clinic": {"quantity": "vaccinate * S", "max": 0.45 * doses},
+        "money": {"quantity": "vaccinate * S + 1e5 * vaccinate**2", "pooled": True, "max": doses},
+    }
+    result = hold_to_ipopt(problem, {name: kinds[name] for name in chosen})
+    assert all(figures["binds"] for figures in result.summary["limits"].values())
+    assert result.summary["gradients"] < 400
+
+
+def hold_to_ipopt(problem, limits):
     result = ec.plan(scenario(problem, limits), analyse=False)
     plan = result.controls["vaccinate"].to_numpy()
     assert result.status == "optimal"
@@ -128,3 +147,4 @@ def test_a_plan_meets_its_limits_and_is_as_good_as_ipopts(seed):
         assert (values >= lower * (1 - 1e-6)).all()
         assert (values <= upper * (1 + 1e-6)).all()
     assert result.objective <= ipopt(problem, limits) * (1 + 3e-5)
+    return result

@@ -186,6 +186,15 @@ def test_limits_that_conflict_are_never_called_optimal():
     assert 20 < doses_of(result).max() < 0.02 * PEOPLE.sum()
 
 
+def test_limits_that_conflict_through_the_counts_are_each_passed_a_little():
+    given = {"quantity": "vaccinate * S"}
+    result = planned(doses=DOSES | given | {"max": 6}, fair=given | {"min": 3})
+    # The least of ((3 d - 6) / 6)**2 + 3 ((3 - d) / 3)**2, for d doses in each region.
+    each = 18 / 7
+    assert result.status == "infeasible"
+    assert result.limits["fair"][0].to_numpy() == pytest.approx(each, rel=1e-2)
+
+
 def test_a_limit_that_no_control_affects_is_pointed_out():
     met = planned(idle={"quantity": "people * t", "max": 1e6})
     assert met.status == "optimal"

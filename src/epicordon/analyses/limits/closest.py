@@ -1,38 +1,46 @@
 """When not every limit can be met, keep those on the controls: doses that do not exist stay so."""
 
-from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
 
-from epicordon.analyses.limits.gauge import Gauge
 from epicordon.analyses.limits.readings import Readings
+from epicordon.analyses.limits.tangents import Tangents
 from epicordon.analyses.searching.objective import Objective
 from epicordon.arrays import Floats
-from epicordon.solvers.box import Box
-from epicordon.solvers.lagrangian import minimise_constrained
-from epicordon.solvers.monitor import Monitor, Outcome
-from epicordon.solvers.polytope import magnitudes
+from epicordon.solvers.lagrangian import minimise_constrained, passing
+from epicordon.solvers.monitor import Monitor, Outcome, Stop
+from epicordon.solvers.polytope import Polytope, magnitudes
+from epicordon.solvers.quasi_newton import minimise
 
 _OUTWEIGHS = 1e4  # the objective, which then only breaks ties
+_TOLERANCE = 1e-5
+_ROUGH = 1e-3  # where limits on controls conflict: the last digits take thousands of steps
 
 
-def within_supplies(
-    objective: Objective, feasible: Box, held: Sequence[Gauge], outcome: Outcome, monitor: Monitor
+def closest(
+    objective: Objective, feasible: Polytope, whole: Readings, outcome: Outcome, monitor: Monitor
 ) -> Outcome:
-    """From an infeasible outcome, the plan that passes only the limits on the counts, and least."""
-    supplies = Readings([gauge for gauge in held if gauge.direct], objective.kernel)
-    counts = Readings([gauge for gauge in held if not gauge.direct], objective.kernel)
-    if not (supplies.lower.size and counts.lower.size):
-        return outcome
-    for each in (supplies, counts):
-        each.find_typical(objective, feasible, outcome.x)
-    weight = _OUTWEIGHS * (abs(outcome.value) or 1.0) / outcome.passing
-    function = _Passing(objective, counts, weight)
-    kept = minimise_constrained(function, feasible, supplies, outcome.x, monitor)
-    if kept.passing or kept.value == np.inf:
-        return outcome
-    return replace(outcome, x=kept.x, value=objective.value(kept.x))
+    """From an infeasible outcome, the plan that passes the limits least.
+
+    If it can, it passes only those on the counts.
+    """
+    supplies = whole.only([gauge for gauge in whole.gauges if gauge.direct])
+    counts = whole.only([gauge for gauge in whole.gauges if not gauge.direct])
+    weight = _OUTWEIGHS * (abs(objective.value(outcome.x)) or 1.0) / outcome.passing
+    kept = None
+    if supplies.gauges and counts.gauges:
+        function = _Passing(objective, counts, weight)
+        tangents = Tangents(objective, feasible, supplies, function)
+        kept = tangents.minimise(outcome.x, monitor, _TOLERANCE, None) or minimise_constrained(
+            function, feasible, supplies, outcome.x, monitor, _TOLERANCE
+        )
+    if kept is None or kept.passing or kept.value == np.inf:
+        function = _Passing(objective, whole, weight)
+        kept = minimise(function, feasible, outcome.x, monitor, _ROUGH)
+    value, passed = objective.value(kept.x), passing(whole)
+    stop = kept.stop if kept.stop.cut_short else Stop.INFEASIBLE if passed else Stop.STALLED
+    return replace(outcome, x=kept.x, value=value, stop=stop, passing=passed)
 
 
 class _Passing:

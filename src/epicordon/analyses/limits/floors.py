@@ -19,9 +19,11 @@ from epicordon.arrays import Floats
 from epicordon.errors import listed
 from epicordon.model.formulation import Formulation
 from epicordon.model.problem import Output, one_row
-from epicordon.model.schemes import ROUNDING, left_over
+from epicordon.model.schemes import ROUNDING, divided_by
+from epicordon.model.transfers import Transfers
 from epicordon.scenario.parts import Limit, Value
 from epicordon.solvers.monitor import Outcome, Stop
+from epicordon.symbolic.graph import Node, add_up, variable
 from epicordon.symbolic.syntax import parse
 
 _NUDGE = 1e-3  # of a decision's range
@@ -67,9 +69,31 @@ def floor_gauges(formulation: Formulation, floored: Sequence[str]) -> list[Gauge
     for name in floored:
         place = f"the floor of {name}"
         limit = Limit(place, parse(name, place), "day", False, everywhere, None, zero)
-        quantity = Output(left_over(formulation.start, formulation.step, name))
-        found.append(Gauge(limit, scenario.horizon, quantity, direct=True))
+        share = _share_left(formulation, name)
+        quantity = (
+            Output(formulation.step.counts[name], variable(name))
+            if share is None
+            else Output(share)
+        )
+        found.append(Gauge(limit, scenario.horizon, quantity, direct=share is not None))
     return found
+
+
+def _share_left(formulation: Formulation, name: str) -> Node | None:
+    """The share of a count that a step leaves, if the next count is just that share of it.
+
+    Unlike the count, it keeps its size as the compartment empties.
+    """
+    scope, model = formulation.start, formulation.scenario.model
+    if len(formulation.step.moments) > 1 or any(name in move.compartments for move in model.moves):
+        return None
+    shares = [
+        divided_by(-people if flow.source == name else people, scope.count(name))
+        for flow, people in Transfers(scope).flows
+        if name in (flow.source, flow.target)
+    ]
+    known = [share for share in shares if share is not None]
+    return 1 + scope.symbols.step * add_up(known) if len(known) == len(shares) else None
 
 
 def above_floors(objective: Walled, outcome: Outcome) -> Outcome:
@@ -87,9 +111,9 @@ def above_floors(objective: Walled, outcome: Outcome) -> Outcome:
 
 def at_walls(found: Found, walls: Sequence[str]) -> Found:
     """`found`, with a message that names the compartments that stood in the way."""
-    if not walls or found.stop not in (Stop.STATIONARY, Stop.STALLED):
+    if not walls or found.stop in (Stop.SECONDS, Stop.INTERRUPTED, Stop.INFEASIBLE):
         return found
-    if found.stop is Stop.STALLED:
+    if found.stop is not Stop.STATIONARY:
         return found.saying(
             f"a better plan would drive {listed(walls)} below 0. Lower the control's max, take a "
             'shorter time.step, or set time.scheme = "exponential"'

@@ -21,21 +21,21 @@ class Readings:
     """Some limits' readings end to end, as a solver's constraints."""
 
     def __init__(self, chosen: Sequence[Gauge], kernel: Kernel) -> None:
-        self._gauges, self._kernel = chosen, kernel
+        self.gauges, self._kernel = chosen, kernel
         self.lower = end_to_end(gauge.lower for gauge in chosen)
         self.upper = end_to_end(gauge.upper for gauge in chosen)
         self.typical = np.ones(self.lower.size)
 
     def uses(self) -> Floats:
-        read = (gauge.read(self._kernel.output(output_name(gauge))) for gauge in self._gauges)
+        read = (gauge.read(self._kernel.output(output_name(gauge))) for gauge in self.gauges)
         return end_to_end(read)
 
     def weigh(self, weights: Floats) -> None:
-        for gauge, each in split(self._gauges, weights).items():
+        for gauge, each in split(self.gauges, weights).items():
             self._kernel.seed(output_name(gauge))[...] = gauge.pull_back(each)
 
     def only(self, chosen: Sequence[Gauge]) -> Readings:
-        some, typical = Readings(chosen, self._kernel), split(self._gauges, self.typical)
+        some, typical = Readings(chosen, self._kernel), split(self.gauges, self.typical)
         some.typical = end_to_end(typical[gauge] for gauge in chosen)
         return some
 
@@ -48,7 +48,7 @@ class Readings:
         for x in (start, np.where(width > 0, box.lower, start) + share * width):
             if np.isfinite(function.value(x)):
                 sizes = np.fmax(sizes, np.abs(self.uses()))
-        for each in split(self._gauges, sizes).values():
+        for each in split(self.gauges, sizes).values():
             each[...] = each.max(axis=0, initial=0.0)
         self.typical = np.where(sizes > 0, sizes, 1.0)
 

@@ -15,6 +15,7 @@ from epicordon.analyses.limits.linear import tangent_bends, tangent_rows
 from epicordon.analyses.limits.readings import Readings, split
 from epicordon.analyses.searching.objective import Objective
 from epicordon.arrays import Floats, end_to_end
+from epicordon.solvers.function import Function
 from epicordon.solvers.lagrangian import all_met, minimise_constrained, passing
 from epicordon.solvers.monitor import Monitor, Outcome, Stop
 from epicordon.solvers.polytope import Polytope, Rows
@@ -26,6 +27,7 @@ _MOST_ROUNDS = 100
 _PROGRESS = 0.8  # of the least error so far
 _SWING, _PATIENCE = 2, 12  # rounds without it: before the rounds are damped, and given up
 _DAMPING, _LEAST_SHARE = 0.7, 0.2  # of the way to a round's plan and prices
+_FAR, _STEADY = 1e-4, 1e-3  # passing the limits by this sum of squares, and with this little change
 _MOST_RESTORATIONS = 30
 _SETTLED = 2.0  # tolerances: what a last round may change, and what meeting the limits may cost
 
@@ -34,31 +36,44 @@ Solve = Callable[..., Outcome]  # as `minimise_constrained`
 
 
 class Tangents:
-    """Solves within `feasible` and the `held` limits, with outcomes as `minimise_constrained`."""
+    """Solves within `feasible` and some limits, with outcomes as `minimise_constrained` has them.
+
+    `function` runs the objective, and stands in for it.
+    """
 
     def __init__(
-        self, objective: Objective, feasible: Polytope, held: Sequence[Gauge], whole: Readings
+        self,
+        objective: Objective,
+        feasible: Polytope,
+        whole: Readings,
+        function: Function | None = None,
     ) -> None:
-        self._objective, self._feasible, self._held, self._whole = objective, feasible, held, whole
+        self._objective, self._function = objective, function or objective
+        held = whole.gauges
+        self._feasible, self._held, self._whole = feasible, held, whole
         self._direct = [gauge for gauge in held if gauge.direct]
-        self.rest = [gauge for gauge in held if not gauge.direct]
-        self._readings, self._others = whole.only(self._direct), whole.only(self.rest)
+        self._rest = [gauge for gauge in held if not gauge.direct]
+        self._readings, self._others = whole.only(self._direct), whole.only(self._rest)
 
     def minimise(
         self, x: Floats, monitor: Monitor, tolerance: float, multipliers: Floats | None
     ) -> Outcome | None:
-        """A minimum; or else, as stalled, a plan within the limits to go on from; or else None."""
+        """A minimum, if the rounds settle.
+
+        Failing that it is stalled at a plan within the limits, or infeasible as far as the
+        tangents can see, or None.
+        """
         if not self._direct:
             return None
         rough = max(tolerance, _FIRST_TOLERANCE if multipliers is None else 10 * tolerance)
-        last, before, errors, share = None, np.inf, [np.inf], 1.0
+        last, before, unmet, errors, share = None, np.inf, np.inf, [np.inf], 1.0
         for _ in range(_MOST_ROUNDS):
             if (
                 outcome := self.round(minimise_constrained, x, monitor, rough, multipliers)
             ) is None:
                 break
-            last = outcome
-            estimate, unmet = self._standing(outcome)
+            last, was_unmet = outcome, unmet
+            estimate, unmet = self.lagrangian(outcome), passing(self._whole)
             size = abs(estimate) or 1.0
             change, before = abs(estimate - before) / (share * size), estimate
             if outcome.stop.cut_short:
@@ -67,6 +82,10 @@ class Tangents:
                 within = self._restored(outcome, monitor)
                 if within and within.value - estimate <= _SETTLED * tolerance * size:
                     return within
+            if outcome.passing > _FAR:
+                return replace(outcome, stop=Stop.INFEASIBLE)
+            if unmet > _FAR and abs(unmet - was_unmet) < _STEADY * unmet:
+                return replace(outcome, stop=Stop.INFEASIBLE, passing=unmet)
             errors.append(change + np.sqrt(unmet))
             if outcome.passing or _stuck(errors, _PATIENCE):
                 break
@@ -93,16 +112,17 @@ class Tangents:
         reduction = self._reduced(rows)
         zeros = np.zeros(self._whole.lower.size)
         prices = split(self._held, zeros if multipliers is None else multipliers)
-        charged = _Charged(self._objective, self._readings, rows, prices, x)
-        others = end_to_end(prices[gauge] for gauge in self.rest)
+        bends = sum(tangent_bends(gauge, self._objective, prices[gauge]) for gauge in rows)
+        charged = _Charged(self._function, self._readings, rows, prices, bends, x)
+        others = end_to_end(prices[gauge] for gauge in self._rest)
         outcome = solve(charged, reduction.feasible, self._others, x, monitor, tolerance, others)
         monitor.evaluations += 1
-        if outcome.value == np.inf or (value := self._objective.value(outcome.x)) == np.inf:
+        if outcome.value == np.inf or (value := self._function.value(outcome.x)) == np.inf:
             return None
         found = reduction.multipliers(outcome)
         own = dict(zip(rows, found, strict=False))
         prices = {g: g.from_rows(each) for g, each in own.items()}
-        prices |= split(self.rest, outcome.multipliers)
+        prices |= split(self._rest, outcome.multipliers)
         return replace(
             outcome,
             value=value,
@@ -110,13 +130,13 @@ class Tangents:
             gradient=outcome.gradient + sum(rows[g].pull_back(each) for g, each in own.items()),
         )
 
-    def _standing(self, outcome: Outcome) -> tuple[float, float]:
-        """The Lagrangian at the plan just run, and how far it passes the limits."""
+    def lagrangian(self, outcome: Outcome) -> float:
+        """What the plan just run would cost if it were made to meet the limits exactly."""
         whole = self._whole
         prices = outcome.multipliers[-whole.lower.size :]
         bounds, uses = np.where(prices > 0, whole.upper, whole.lower), whole.uses()
         beyond = np.where(np.isfinite(bounds), uses - bounds, 0.0)
-        return outcome.value + float(prices @ beyond), passing(whole)
+        return outcome.value + float(prices @ beyond)
 
     def _restored(self, outcome: Outcome, monitor: Monitor) -> Outcome | None:
         """The nearest plan that meets the limits with its own counts."""
@@ -126,7 +146,7 @@ class Tangents:
                 break
             if all_met(self._readings):
                 met = all_met(self._others)
-                return replace(outcome, x=x, value=self._objective.value(x)) if met else None
+                return replace(outcome, x=x, value=self._function.value(x)) if met else None
             x, before = nearest(self._reduced(rows).feasible, x), x
             x = None if x is None or (x == before).all() else x
         return None
@@ -149,33 +169,34 @@ def _stuck(errors: Sequence[float], rounds: int) -> bool:
 
 
 class _Charged:
-    """The objective, plus the price of what the rows leave out of the limits."""
+    """The function, plus the price of what the rows leave out of the limits."""
 
     def __init__(
         self,
-        objective: Objective,
+        function: Function,
         readings: Readings,
         rows: Mapping[Gauge, Rows],
         multipliers: Multipliers,
+        bends: Floats | float,
         x: Floats,
     ) -> None:
-        self._objective, self._readings = objective, readings
-        self._bends = sum(tangent_bends(g, objective, multipliers[g]) for g in rows)
+        self._function, self._readings = function, readings
+        self._bends = bends
         self._prices = end_to_end(multipliers[gauge] for gauge in rows)
         pulls = (each.pull_back(multipliers[g].T.ravel()) for g, each in rows.items())
         self._direct = sum(pulls, np.zeros(x.size))
         self._first = self._charge(x)
 
     def value(self, x: Floats) -> float:
-        value = self._objective.value(x)
+        value = self._function.value(x)
         return value + self._charge(x) - self._first if value < np.inf else value
 
     def gradient(self) -> Floats:
         self._readings.weigh(self._prices)
-        return self._objective.gradient() - self._direct
+        return self._function.gradient() - self._direct
 
     def curvature(self) -> Floats:
-        return self._objective.curvature() + self._bends
+        return self._function.curvature() + self._bends
 
     def _charge(self, x: Floats) -> float:
         return float(self._prices @ self._readings.uses() - self._direct @ x)

@@ -7,7 +7,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from epicordon.analyses.limits.closest import within_supplies
+from epicordon.analyses.limits.closest import closest
 from epicordon.analyses.limits.floors import Walled, above_floors, floor_gauges
 from epicordon.analyses.limits.gauge import gauges
 from epicordon.analyses.limits.linear import linear_rows
@@ -24,6 +24,9 @@ from epicordon.solvers.monitor import Monitor, Outcome, Stop
 from epicordon.solvers.polytope import Polytope
 from epicordon.solvers.quasi_newton import TOLERANCE_WITH_LIMITS, minimise, nearest
 from epicordon.solvers.reduction import Reduction
+
+_NEARLY = 1e-3  # of how far the limits were passed: a plan this close shows that they can be met
+_WORTH_IT = 10.0  # tolerances
 
 
 class Limits:
@@ -69,42 +72,39 @@ class Limits:
         start: Floats,
         monitor: Monitor,
         tolerance: float | None = None,
+        rival: float = np.inf,
     ) -> Outcome:
-        """A local minimum within the limits. Each call begins with the last one's multipliers."""
+        """A local minimum within the limits. Each call begins with the last one's multipliers.
+
+        It may give up once it cannot beat the value `rival`.
+        """
         feasible = self._reduction.feasible
         if not self._others:
             return minimise(objective, feasible, start, monitor, tolerance)
         tolerance = tolerance or monitor.tolerance or TOLERANCE_WITH_LIMITS
-        readings, multipliers = self._readings(objective, start), self._multipliers
-        tangents = Tangents(objective, feasible, self._others, readings)
-        outcome = tangents.minimise(start, monitor, tolerance, multipliers)
-        if outcome is None or outcome.stop is Stop.STALLED:
-            if outcome is not None:
-                start, multipliers = outcome.x, outcome.multipliers[-readings.lower.size :]
-            outcome = minimise_constrained(
-                objective, feasible, readings, start, monitor, tolerance, multipliers
-            )
+        readings = self._readings(objective, start)
+        outcome = self._within(objective, readings, start, monitor, tolerance, rival)
         last = end_to_end(split(self._others, outcome.multipliers).values())
         self._multipliers = last if outcome.converged else None
         readings.weigh(np.zeros(last.size))
         return above_floors(objective, outcome) if self._floors else outcome
 
     def finished(self, objective: Walled, outcome: Outcome, monitor: Monitor) -> Outcome:
-        """The outcome with multipliers fit for prices, or if infeasible, with its supplies kept."""
-        feasible = self._reduction.feasible
-        if outcome.stop is Stop.INFEASIBLE and outcome.passing:
-            kept = within_supplies(objective, feasible, self._others, outcome, monitor)
-            kept = above_floors(objective, kept) if self._floors else kept
-            return kept if kept.value < np.inf else outcome
-        if not (self._gauges and self._others and outcome.converged):
+        """A minimum with multipliers fit for prices, or a better one if they lead to it."""
+        if all(gauge.direct for gauge in self._others) or not outcome.converged:
             return outcome
-        tangents = Tangents(objective, feasible, self._others, self._readings(objective, outcome.x))
-        if not tangents.rest:
-            return outcome
+        readings = self._readings(objective, outcome.x)
+        tangents = Tangents(objective, self._reduction.feasible, readings)
         tolerance = monitor.tolerance or TOLERANCE_WITH_LIMITS
         soft = tangents.round(soft_round, outcome.x, monitor, tolerance, outcome.multipliers)
         if soft is None or not soft.converged:
             return outcome
+        gain = outcome.value - max(soft.value, tangents.lagrangian(soft))
+        if gain > _WORTH_IT * tolerance * abs(outcome.value):
+            self._multipliers = soft.multipliers[-readings.lower.size :]
+            again = self.minimise(objective, soft.x, monitor)
+            if again.converged and again.value < outcome.value:
+                outcome = replace(again, history=outcome.history)
         return replace(outcome, multipliers=soft.multipliers, gradient=soft.gradient)
 
     def priced(self, found: Found, outcome: Outcome) -> Found:
@@ -116,6 +116,37 @@ class Limits:
         multipliers |= split(self._others, outcome.multipliers)
         group = price_group(self._scenario, {gauge: multipliers[gauge] for gauge in self._gauges})
         return replace(found, groups={**found.groups, "shadow_prices": group})
+
+    def _within(
+        self,
+        objective: Objective,
+        readings: Readings,
+        x: Floats,
+        monitor: Monitor,
+        tolerance: float,
+        rival: float,
+    ) -> Outcome:
+        """By the tangents where there are any, and by a penalty where they do not settle."""
+        feasible, multipliers = self._reduction.feasible, self._multipliers
+        tangents = Tangents(objective, feasible, readings)
+        outcome = tangents.minimise(x, monitor, tolerance, multipliers)
+        if outcome and outcome.stop is Stop.INFEASIBLE:
+            near = closest(objective, feasible, readings, outcome, monitor)
+            if near.passing > _NEARLY * outcome.passing or near.stop.cut_short:
+                return near
+            x, multipliers = near.x, None
+            outcome = tangents.minimise(x, monitor, tolerance, multipliers)
+        if outcome and outcome.stop is Stop.STALLED:
+            x, multipliers = outcome.x, outcome.multipliers[-readings.lower.size :]
+        elif outcome and outcome.stop is not Stop.INFEASIBLE:
+            return outcome
+        outcome = minimise_constrained(
+            objective, feasible, readings, x, monitor, tolerance, multipliers, rival
+        )
+        mixed = len({gauge.direct for gauge in self._others}) > 1
+        if mixed and outcome.stop is Stop.INFEASIBLE and outcome.passing:
+            return closest(objective, feasible, readings, outcome, monitor)
+        return outcome
 
     def _readings(self, objective: Objective, x: Floats) -> Readings:
         readings = Readings(self._others, objective.kernel)

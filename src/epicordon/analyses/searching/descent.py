@@ -20,11 +20,11 @@ class Descender:
         self.objective = Walled(formulation, seeded=self._limits.outputs, change=self._kinks.round)
         self.cheap = is_small(scenario)
 
-    def attempt(self, start: Floats, monitor: Monitor) -> Attempt:
+    def attempt(self, start: Floats, monitor: Monitor, rival: float) -> Attempt:
         limits, objective, earlier = self._limits, self.objective, len(monitor.history)
         limits.forget()
         with monitor.catching_interrupts():
-            outcome = self._kinks.solve(objective, limits, start, monitor)
+            outcome = self._kinks.solve(objective, limits, start, monitor, rival)
         outcome = replace(outcome, history=outcome.history[earlier:])
         return Attempt(outcome, outcome.stop, doubtful=self._on_a_ridge(outcome))
 

@@ -54,10 +54,12 @@ class Kinks:
         """For `rewrite`. While the widths are 0, it changes no value."""
         return self._rounded.get(node, node)
 
-    def solve(self, objective: Walled, limits: Limits, x: Floats, monitor: Monitor) -> Outcome:
+    def solve(
+        self, objective: Walled, limits: Limits, x: Floats, monitor: Monitor, rival: float
+    ) -> Outcome:
         """A local minimum within the limits, by way of ever sharper corners."""
         if not self._gaps:
-            return limits.minimise(objective, x, monitor)
+            return limits.minimise(objective, x, monitor, rival=rival)
         self.measure(objective, x)
 
         def stage(width: float, tolerance: float | None) -> tuple[Outcome, bool]:

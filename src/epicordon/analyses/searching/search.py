@@ -41,7 +41,8 @@ class Searcher(Protocol):
     objective: Walled
     cheap: bool  # whether a few starts are worth their time
 
-    def attempt(self, start: Floats, monitor: Monitor) -> Attempt: ...
+    def attempt(self, start: Floats, monitor: Monitor, rival: float) -> Attempt:
+        """It may give up once it cannot beat the value `rival`."""
 
     def found(self, best: Attempt, monitor: Monitor) -> Found:
         """The best attempt, with any last work on it."""

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import time
 from collections.abc import Callable, Generator, Iterator, Sequence
 from contextlib import closing
@@ -19,6 +20,7 @@ from epicordon.solvers.monitor import Iterate, Monitor, Stop
 from epicordon.solvers.starts import spread_starts
 
 _FEW = 3  # starts: where they are cheap, and before giving up on the limits or on a control
+_ALONG_A_WALL = 5_000  # iterations
 
 Method = Callable[[Scenario, Sequence[str]], Searcher]  # takes the compartments to put floors under
 
@@ -34,6 +36,8 @@ def from_starts(request: Request, method: Method) -> Found:
             floored += walls
             other = method(scenario, floored)
             compiling += other.objective.kernel.seconds_compiling
+            if scenario.solver.max_iterations is None:
+                monitor.max_iterations = len(monitor.history) + _ALONG_A_WALL
             again = _attempt(other, best.outcome.x, monitor)
             if again.beats(best) or (again.succeeded and not best.succeeded):
                 searcher, best = other, again
@@ -58,7 +62,7 @@ def _best(request: Request, method: Method, searcher: Searcher, monitor: Monitor
     if (solver.starts or 1) > 1:
         others = _side_by_side(request, method, starts, monitor)
     else:
-        others = (_attempt(searcher, start, monitor) for start in starts)
+        others = (_attempt(searcher, start, monitor, best) for start in starts)
     all_of_them = solver.starts or (searcher.cheap and request.start is None)
     try:
         with closing(others):
@@ -76,8 +80,11 @@ def _best(request: Request, method: Method, searcher: Searcher, monitor: Monitor
     return replace(best, stop=last.stop) if last.stop in (Stop.SECONDS, Stop.INTERRUPTED) else best
 
 
-def _attempt(searcher: Searcher, start: Floats, monitor: Monitor) -> Attempt:
-    attempt = searcher.attempt(start, monitor)
+def _attempt(
+    searcher: Searcher, start: Floats, monitor: Monitor, best: Attempt | None = None
+) -> Attempt:
+    rival = best.outcome.value if best and best.succeeded else math.inf
+    attempt = searcher.attempt(start, monitor, rival)
     return replace(attempt, walls=searcher.objective.walls(attempt.outcome.x))
 
 

@@ -58,7 +58,7 @@ class Jumper:
         self.objective = stages.objective
         self.cheap = self._effort is _EFFORTS[0] and stages.longer == 1
 
-    def attempt(self, start: Floats, monitor: Monitor) -> Attempt:
+    def attempt(self, start: Floats, monitor: Monitor, rival: float) -> Attempt:
         if monitor.max_iterations is None:
             monitor.max_iterations = _MOST_ITERATIONS
         self._stages.begin(start)
