@@ -12,7 +12,8 @@ from numba.core.compiler_lock import global_compiler_lock
 
 from epicordon.compiling import compile_cached
 from epicordon.engine.generate import Program
-from epicordon.engine.lanes import pointer, traced, word
+from epicordon.engine.lanes.access import pointer, word
+from epicordon.engine.lanes.tracing import traced
 from epicordon.engine.routines import EntryPoint, identity_of
 
 _loaded: dict[str, Callable[..., None]] = {}

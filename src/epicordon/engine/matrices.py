@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from epicordon.arrays import Floats, Ints
-from epicordon.engine.lanes import LANES
+from epicordon.engine.lanes.core import LANES
 from epicordon.engine.memory import address, aligned, vectors
 
 # What each vector of weights multiplies: one entry of the source, one of its vectors (where

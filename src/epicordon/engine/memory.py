@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from epicordon.arrays import Floats, Ints
-from epicordon.engine.lanes import LANES
+from epicordon.engine.lanes.core import LANES
 
 _VECTOR_BYTES = 8 * LANES
 

@@ -1,16 +1,18 @@
 """Compile the routines that generated code calls by their address."""
 
+import hashlib
 from collections.abc import Callable
+from functools import cache
+from pathlib import Path
 from typing import Any
 
 from numba import types
 
 from epicordon.compiling import compile_cached, module_digest
-from epicordon.engine import lanes
 
 
 class EntryPoint:
-    """Decorates a routine written with `lanes`, which takes words and allocates nothing.
+    """Decorates a routine written with `lanes/`, which takes words and allocates nothing.
 
     It is compiled once. Called by name, it would be compiled again into every kernel.
     """
@@ -28,5 +30,10 @@ class EntryPoint:
 
 def identity_of(function: Callable[..., Any]) -> str:
     """Text that changes whenever a routine's machine code would."""
-    digests = map(module_digest, (function.__module__, lanes.__name__))
-    return function.__qualname__ + "".join(digests)
+    return function.__qualname__ + module_digest(function.__module__) + _engine_digest()
+
+
+@cache
+def _engine_digest() -> str:
+    sources = sorted(Path(__file__).parent.rglob("*.py"))
+    return hashlib.sha256(b"".join(path.read_bytes() for path in sources)).hexdigest()

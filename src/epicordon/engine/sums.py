@@ -1,27 +1,28 @@
 """The compiled loops that sum over links and regions. `matrices.py` lays out what they read."""
 
-from epicordon.engine.lanes import (
-    ENTRYWISE,
-    LANES,
-    add_lanes,
+from epicordon.engine.lanes.access import (
     entry,
-    evens,
     gather16,
     gather32,
     load,
     load_singles,
-    multiply_add,
-    odds,
     pairs16,
     pairs32,
     pick,
-    repeat,
     scatter32,
     store,
     word,
+)
+from epicordon.engine.lanes.arithmetic import (
+    ENTRYWISE,
+    add_lanes,
+    evens,
+    multiply_add,
+    odds,
     zip_high,
     zip_low,
 )
+from epicordon.engine.lanes.core import LANES, repeat
 from epicordon.engine.matrices import COLUMN, FAR, NEAR, RUNNING_SUMS, VECTOR
 from epicordon.engine.routines import EntryPoint
 

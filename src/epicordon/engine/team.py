@@ -10,7 +10,7 @@ from functools import cache
 import numpy as np
 
 from epicordon.cores import cores
-from epicordon.engine.lanes import call, fetch, fetch_add, word
+from epicordon.engine.lanes.access import call, fetch, fetch_add, word
 from epicordon.engine.routines import EntryPoint
 
 WORK_OF_A_REGION = 16  # in links

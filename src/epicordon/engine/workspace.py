@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from epicordon.arrays import Flags, Ints
-from epicordon.engine.lanes import LANES
+from epicordon.engine.lanes.core import LANES
 from epicordon.engine.matrices import Matrix, lay_out
 from epicordon.engine.memory import Buffer, vectors
 from epicordon.engine.passes import Slot

@@ -11,7 +11,7 @@ from functools import lru_cache
 import numpy as np
 
 from epicordon.arrays import Floats
-from epicordon.engine.lanes import LANES
+from epicordon.engine.lanes.core import LANES
 from epicordon.model import names
 from epicordon.scenario.scenario import Scenario
 from epicordon.scenario.sections.uncertainty import Drawn, Uncertainty
