@@ -188,11 +188,11 @@ def test_limits_that_conflict_are_never_called_optimal():
 
 def test_limits_that_conflict_through_the_counts_are_each_passed_a_little():
     given = {"quantity": "vaccinate * S"}
-    result = planned(doses=DOSES | given | {"max": 6}, fair=given | {"min": 3})
+    result = planned({"time.days": 4}, doses=DOSES | given | {"max": 6}, fair=given | {"min": 3})
     # The least of ((3 d - 6) / 6)**2 + 3 ((3 - d) / 3)**2, for d doses in each region.
     each = 18 / 7
     assert result.status == "infeasible"
-    assert result.limits["fair"][0].to_numpy() == pytest.approx(each, rel=1e-2)
+    assert result.limits["fair"][:-1].to_numpy() == pytest.approx(each, rel=1e-2)
 
 
 def test_a_limit_that_no_control_affects_is_pointed_out():
