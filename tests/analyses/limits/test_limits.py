@@ -107,9 +107,12 @@ def test_a_limit_on_beds_holds_on_the_last_day_too():
     assert 100 * (1 - 1e-5) < result.states["I"][-1].sum() <= 100 * (1 + 1e-6)
 
 
-@pytest.mark.parametrize("quantity", ["vaccinate * people", "vaccinate * S"])
-def test_a_triggered_control_keeps_within_its_limit(quantity):
-    result = planned({"controls.vaccinate.trigger": "I >= 8"}, doses=DOSES | {"quantity": quantity})
+@pytest.mark.parametrize(
+    ("quantity", "delay"), [("vaccinate * people", 0), ("vaccinate * S", 0), ("vaccinate * S", 2)]
+)
+def test_a_triggered_control_keeps_within_its_limit(quantity, delay):
+    alert = {"controls.vaccinate.trigger": "I >= 8", "controls.vaccinate.delay": delay}
+    result = planned(alert, doses=DOSES | {"quantity": quantity})
     given = result.controls["vaccinate"] * (result.states["S"] if "S" in quantity else PEOPLE)
     assert result.status == "best-found"
     assert 20 * (1 - 1e-4) < given.sum("region").max() <= 20 * (1 + 1e-6)

@@ -68,9 +68,8 @@ class Tangents:
         rough = max(tolerance, _FIRST_TOLERANCE if multipliers is None else 10 * tolerance)
         last, before, unmet, errors, share = None, np.inf, np.inf, [np.inf], 1.0
         for _ in range(_MOST_ROUNDS):
-            if (
-                outcome := self.round(minimise_constrained, x, monitor, rough, multipliers)
-            ) is None:
+            outcome = self.round(minimise_constrained, x, monitor, rough, multipliers)
+            if outcome is None:
                 break
             last, was_unmet = outcome, unmet
             estimate, unmet = self.lagrangian(outcome), passing(self._whole)

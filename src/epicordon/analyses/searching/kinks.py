@@ -30,14 +30,14 @@ _SHARP = 5e-7  # of the objective: rounding that changes it less is of no accoun
 class Kinks:
     """The corners of the scenario's own expressions that a plan can move.
 
-    Those in the formulas `kept` stay sharp.
+    Those in triggers and in the formulas `kept` stay sharp.
     """
 
     def __init__(self, formulation: Formulation, kept: Iterable[Node] = ()) -> None:
         problem = formulation.problem()
         decisions = {problem.variable(names.decision(c)) for c in formulation.scenario.controls}
         moving = {*map(problem.variable, problem.states), *decisions}
-        written = set(walk(formulation.symbols.written)) - set(walk(kept))
+        written = set(walk(formulation.symbols.written)) - set(walk([*formulation.active.values(), *kept]))
         self._gaps: dict[str, Node] = {}  # by the name of the width
         self._rounded: dict[Node, Node] = {}
         self._ranges: dict[str, Floats] = {}

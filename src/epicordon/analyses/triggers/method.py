@@ -13,7 +13,7 @@ from itertools import chain
 
 from epicordon.analyses.limits.gauge import gauges
 from epicordon.analyses.searching.search import Attempt, Found
-from epicordon.analyses.triggers.stages import Stages
+from epicordon.analyses.triggers.stages import FINEST, Stages
 from epicordon.arrays import Floats
 from epicordon.model.formulation import Formulation
 from epicordon.model.jumps import jumps
@@ -22,7 +22,7 @@ from epicordon.solvers.monitor import Iterate, Monitor, Stop
 
 _WIDTHS = (0.3, 0.1, 0.03, 0.01, 0.003)
 _CUSHIONS = (1e-2, 1e-3, 1e-4)
-_LAST_CUSHIONS = (1e-4, 1e-6)
+_LAST_CUSHIONS = (1e-4, FINEST)
 _MOST_ITERATIONS = 10**9  # each stage has its own
 
 
@@ -82,7 +82,7 @@ class Jumper:
     def _sharpened(self, x: Floats, monitor: Monitor) -> Iterator[Attempt]:
         """The start, and the plans that ever narrower ramps lead to, each polished."""
         stages, iterations = self._stages, self._effort.iterations
-        yield (first := stages.sharp(x, _LAST_CUSHIONS[-1], iterations, monitor))
+        yield (first := stages.sharp(x, FINEST, iterations, monitor))
         yield from self._polished(first.outcome.x, _CUSHIONS, iterations, monitor)
         for width in _WIDTHS:
             x = stages.blurred(x, width, iterations, monitor)

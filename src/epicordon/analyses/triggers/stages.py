@@ -21,10 +21,11 @@ from epicordon.solvers.monitor import Monitor, Outcome, Stop
 
 # Every comparison that a plan influences stays this far from its threshold, relative to its size.
 MARGIN = 1e-9
+FINEST = 1e-6  # the last cushion
 
 _CHARGE = 0.1  # of what a region's step costs, for each unit of cushion
 _LONGER_WITH_LIMITS = 8  # a solve within limits on the state is several solves in a row
-_ROUNDER = 0.3  # a corner's width, for each unit of a ramp's
+_ROUNDER = 0.3  # a corner's width, for each unit of a ramp's or a cushion's
 
 
 class Stages:
@@ -65,7 +66,9 @@ class Stages:
         self._tune()
         value, problem = self.objective.value(x), self.kernel.problem
         size = abs(value) / (problem.steps * problem.regions) if np.isfinite(value) else 0.0
-        self._tune(cushion=cushion, charge=_CHARGE * cushion * size, corners=0.1 * cushion)
+        # A limit that is met with round corners may be passed with sharp ones.
+        corners = 0.0 if self.limits.outputs or cushion <= FINEST else _ROUNDER * cushion
+        self._tune(cushion=cushion, charge=_CHARGE * cushion * size, corners=corners)
         outcome = self._solve(x, iterations, monitor)
         self._tune()
         value = self.objective.value(outcome.x) if outcome.value < np.inf else np.inf
