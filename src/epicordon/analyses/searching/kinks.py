@@ -37,7 +37,9 @@ class Kinks:
         problem = formulation.problem()
         decisions = {problem.variable(names.decision(c)) for c in formulation.scenario.controls}
         moving = {*map(problem.variable, problem.states), *decisions}
-        written = set(walk(formulation.symbols.written)) - set(walk([*formulation.active.values(), *kept]))
+        written = set(walk(formulation.symbols.written)) - set(
+            walk([*formulation.active.values(), *kept])
+        )
         self._gaps: dict[str, Node] = {}  # by the name of the width
         self._rounded: dict[Node, Node] = {}
         self._ranges: dict[str, Floats] = {}

@@ -21,6 +21,7 @@ from epicordon.solvers.starts import spread_starts
 
 _FEW = 3  # starts: where they are cheap, and before giving up on the limits or on a control
 _ALONG_A_WALL = 5_000  # iterations
+_ENDS = (Stop.SECONDS, Stop.INTERRUPTED)  # of the whole search
 
 Method = Callable[[Scenario, Sequence[str]], Searcher]  # takes the compartments to put floors under
 
@@ -36,12 +37,10 @@ def from_starts(request: Request, method: Method) -> Found:
             floored += walls
             other = method(scenario, floored)
             compiling += other.objective.kernel.seconds_compiling
-            if scenario.solver.max_iterations is None:
-                monitor.max_iterations = len(monitor.history) + _ALONG_A_WALL
-            again = _attempt(other, best.outcome.x, monitor)
+            again = _along_walls(scenario, other, best, monitor)
             if again.beats(best) or (again.succeeded and not best.succeeded):
                 searcher, best = other, again
-            elif again.stop in (Stop.SECONDS, Stop.INTERRUPTED):
+            elif again.stop in _ENDS:
                 best = replace(best, stop=again.stop)
             else:
                 best = replace(best, walls=again.walls)
@@ -58,26 +57,25 @@ def _best(request: Request, method: Method, searcher: Searcher, monitor: Monitor
     first = decisions.nearest(request.start) if request.start else decisions.least
     box = Box(decisions.lower, decisions.upper)
     starts = islice(spread_starts(box, first, solver.seed), solver.starts or _FEW)
-    best = last = _attempt(searcher, next(starts), monitor)
-    if (solver.starts or 1) > 1:
+    best = _attempt(searcher, next(starts), monitor)
+    if solver.starts:
         others = _side_by_side(request, method, starts, monitor)
     else:
         others = (_attempt(searcher, start, monitor, best) for start in starts)
     all_of_them = solver.starts or (searcher.cheap and request.start is None)
+    stop = best.stop
     try:
         with closing(others):
-            while all_of_them or best.passing or best.doubtful:
-                if last.stop is Stop.ITERATIONS and not solver.starts:
+            while solver.starts != 1 and (all_of_them or best.passing or best.doubtful):
+                if stop is Stop.ITERATIONS and not solver.starts:
                     # Iterations that run out on a later start take nothing from a minimum.
-                    return best if best.succeeded else replace(best, stop=last.stop)
-                if last.stop in (Stop.SECONDS, Stop.INTERRUPTED):
+                    return best if best.succeeded else replace(best, stop=stop)
+                if stop in _ENDS or (last := next(others, None)) is None:
                     break
-                if (following := next(others, None)) is None:
-                    break
-                best, last = following if following.beats(best) else best, following
+                best, stop = last if last.beats(best) else best, last.stop
     except KeyboardInterrupt:
-        return replace(best, stop=Stop.INTERRUPTED)
-    return replace(best, stop=last.stop) if last.stop in (Stop.SECONDS, Stop.INTERRUPTED) else best
+        stop = Stop.INTERRUPTED
+    return replace(best, stop=stop) if stop in _ENDS else best
 
 
 def _attempt(
@@ -86,6 +84,15 @@ def _attempt(
     rival = best.outcome.value if best and best.succeeded else math.inf
     attempt = searcher.attempt(start, monitor, rival)
     return replace(attempt, walls=searcher.objective.walls(attempt.outcome.x))
+
+
+def _along_walls(scenario: Scenario, floored: Searcher, best: Attempt, monitor: Monitor) -> Attempt:
+    most = monitor.max_iterations
+    if scenario.solver.max_iterations is None:
+        monitor.max_iterations = len(monitor.history) + _ALONG_A_WALL
+    again = _attempt(floored, best.outcome.x, monitor)
+    monitor.max_iterations = most
+    return again
 
 
 def _side_by_side(
