@@ -1,5 +1,6 @@
 """A feedback rule is saved, read, and applied to new counts."""
 
+import shutil
 import subprocess
 import sys
 
@@ -86,6 +87,14 @@ def test_bad_counts_or_days_are_refused(saved, counts, day, fault):
 def test_a_schedule_cannot_decide():
     with pytest.raises(ec.InputError, match="holds no rule"):
         decide(simulated(towns()), COUNTS, 0)
+
+
+def test_a_rule_left_in_a_folder_does_not_pass_for_the_schedule_saved_over_it(saved, tmp_path):
+    folder = shutil.copytree(saved, tmp_path / "again")
+    schedule = pd.DataFrame({"day": [0], "control": "vaccinate", "value": 0.013})
+    simulated(towns(), schedule).save(folder, report=False)
+    assert (folder / "feedback.csv").exists()
+    np.testing.assert_allclose(simulated(towns(), folder).controls["vaccinate"], 0.013)
 
 
 def test_a_rule_written_by_hand_is_cut_back_to_what_is_left_of_a_budget():

@@ -18,6 +18,7 @@ from epicordon.inputs.table import Table, read_table
 from epicordon.model.decisions import Decisions, Part
 from epicordon.model.feedback import Coefficients, terms_of
 from epicordon.output.feedback import CONSTANT, KEYS, RULE_FILE, header_of, rule_columns
+from epicordon.output.folder import ARCHIVE
 from epicordon.output.result import Result, open_result
 from epicordon.scenario.scenario import Scenario
 
@@ -99,12 +100,19 @@ def _coefficients(table: Table, terms: dict[str, list[str]]) -> dict[str, Floats
     return columns
 
 
+def _holds_rule(folder: Path) -> bool:
+    """A rule's file may be left over from a result that a schedule has since replaced."""
+    if not (folder / RULE_FILE).is_file():
+        return False
+    return not (folder / ARCHIVE).is_file() or "feedback" in open_result(folder).groups
+
+
 def _options(plan: PlanSource) -> TableOptions | None:
     """Where a rule would be."""
     if isinstance(plan, str | PathLike):
         path = Path(plan)
         if path.is_dir():
-            return TableOptions(file=path / RULE_FILE) if (path / RULE_FILE).is_file() else None
+            return TableOptions(file=path / RULE_FILE) if _holds_rule(path) else None
         if path.suffix != ".nc":
             return TableOptions(file=path)
         plan = open_result(path)
