@@ -18,7 +18,7 @@ _SECONDS_BETWEEN_LINES = 5.0
 @contextmanager
 def working(doing: str) -> Iterator[Callable[[Iterate], None]]:
     """A spinner on a terminal, and a line now and then in a log. Gives a `progress` callback."""
-    console = Console(stderr=True, highlight=False, markup=False)
+    console = Console(stderr=True, highlight=False, markup=False, soft_wrap=True)
     pause = 0.1 if console.is_terminal else _SECONDS_BETWEEN_LINES
     shown = time.monotonic()
 

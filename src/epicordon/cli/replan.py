@@ -63,11 +63,11 @@ def replan(
     from epicordon.output.result import open_result
     from epicordon.output.saving import check_output
 
-    previous = open_result(last)
-    check_output(out, previous.scenario, report=not no_report)
+    saved = open_result(last)
+    check_output(out, saved.scenario, report=not no_report)
     with executor_at(scheduler) as executor, working("Fitting and planning") as progress:
         result = plan_again(
-            previous,
+            saved,
             _tables(counts or []),
             plan,
             days=days,

@@ -8,27 +8,27 @@ from typing import TYPE_CHECKING
 
 from rich import box
 from rich.console import Console, Group
-from rich.table import Table as RichTable
+from rich.table import Table
 from rich.text import Text
 
 from epicordon.cli.terminal import harmless
 
 if TYPE_CHECKING:
-    from epicordon.output.blocks import Table
+    from epicordon.output.blocks import Tabular
 
 _GAP = 2
 _WIDEST_LABEL = 32
 
 
-def printable(table: Table) -> Group:
+def printable(table: Tabular) -> Group:
     """Columns that do not fit go on in another table underneath, so that no figure is cut."""
     (heading, cells), *others = (
         (harmless(h), list(map(_text, c))) for h, c in table.columns.items()
     )
     width = min(max(text.cell_len for text in (heading, *cells)), _WIDEST_LABEL)
-    parts: list[Text | RichTable] = []
+    parts: list[Text | Table] = []
     for columns in _side_by_side(others, Console().width - width):
-        part = RichTable(box=box.SIMPLE_HEAD, pad_edge=False, padding=(0, 0, 0, 1), show_edge=False)
+        part = Table(box=box.SIMPLE_HEAD, pad_edge=False, padding=(0, 0, 0, 1), show_edge=False)
         part.add_column(heading, width=width, overflow="fold")
         for title, texts in columns:
             part.add_column(title, justify="right", width=_width(title, texts), overflow="fold")

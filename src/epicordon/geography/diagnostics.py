@@ -8,11 +8,9 @@ from epicordon.geography.network import Network
 from epicordon.geography.regions import Regions
 
 
-def diagnose(name: str, network: Network, regions: Regions, people: Floats | None) -> list[str]:
+def diagnose(name: str, network: Network, regions: Regions, people: Floats) -> list[str]:
     """Sentences about islands, separate components, and regions that send out too many people."""
-    found = [*_separations(network, regions)]
-    if people is not None:
-        found += _overdrawn(network, regions, people)
+    found = [*_separations(network, regions), *_overdrawn(network, regions, people)]
     return [f"Network {quoted(name)}: {sentence}" for sentence in found]
 
 

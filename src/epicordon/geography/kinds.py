@@ -11,7 +11,7 @@ from epicordon.arrays import Floats
 from epicordon.errors import InputError, quoted, suggest
 from epicordon.geography.network import Network, all_links, grid_links, network_of
 from epicordon.geography.regions import Regions
-from epicordon.inputs.options import Number, Section, Text, Whole
+from epicordon.inputs.options import Number, Schema, Text, Whole
 
 if TYPE_CHECKING:
     from epicordon.geography.mobility import Routes
@@ -21,7 +21,7 @@ _USUAL_DESTINATIONS = 50
 _USUAL_SHARE = 0.1
 
 
-class KindOptions(Section):
+class KindOptions(Schema):
     """The keys that go with one kind or another."""
 
     corners: bool = True

@@ -39,7 +39,7 @@ FileOrData = Annotated[Any, BeforeValidator(_as_source)]
 RowNumber = Annotated[Whole, Field(ge=1, le=10**12)]
 
 
-class Section(BaseModel):
+class Schema(BaseModel):
     """A part of a scenario file: immutable, with no unknown key and no infinite number."""
 
     model_config = ConfigDict(
@@ -52,7 +52,7 @@ class Section(BaseModel):
     )
 
 
-class TableOptions(Section):
+class TableOptions(Schema):
     """A table and how to read it. A key that is left out is worked out from the file."""
 
     file: FileOrData = None

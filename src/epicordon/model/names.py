@@ -45,6 +45,11 @@ def allowed(control: str) -> str:
     return f"allowed:{control}"
 
 
+def in_force(control: str) -> str:
+    """An output by step: what a control is worth."""
+    return f"in force:{control}"
+
+
 def active(control: str) -> str:
     """An output by step: 1 where the control is allowed and triggered."""
     return f"active:{control}"

@@ -49,7 +49,7 @@ class Day(float):
 
 
 @dataclass(frozen=True)
-class Table:
+class Tabular:
     """Columns by heading. Numbers stay numbers, so that they sort; None and NaN are blank."""
 
     columns: Mapping[str, Sequence[str | float | None]]
@@ -124,7 +124,7 @@ class Bars:
     stress: str | None = None
 
 
-Block = Paragraph | Code | Equations | Facts | Table | Chart | Bars
+ReportBlock = Paragraph | Code | Equations | Facts | Tabular | Chart | Bars
 
 
 @dataclass(frozen=True)
@@ -132,7 +132,7 @@ class Section:
     """A heading and what stands under it. A `technical` one goes with the model, at the end."""
 
     title: str
-    blocks: Sequence[Block]
+    blocks: Sequence[ReportBlock]
     technical: bool = False
 
 

@@ -13,7 +13,7 @@ from epicordon.geography.regions import Regions
 from epicordon.scenario.parts import Horizon
 from epicordon.words import joined
 
-_MOST_NAMED = 3
+MOST_NAMED = 3  # regions in a sentence
 _SECONDS_A_DAY = 86_400
 
 
@@ -41,7 +41,7 @@ def where_in(regions: Regions, chosen: Flags) -> str:
     """For a sentence: nothing for all the regions, or else " in" and which."""
     if chosen.all():
         return ""
-    if 0 < chosen.sum() <= _MOST_NAMED:
+    if 0 < chosen.sum() <= MOST_NAMED:
         names = region_names(regions)
         return " in " + joined([f"“{names[index]}”" for index in np.flatnonzero(chosen)])
     return f" in {chosen.sum():,} of {len(regions):,} regions"

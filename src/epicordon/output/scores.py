@@ -8,7 +8,7 @@ import numpy as np
 import xarray as xr
 
 from epicordon.arrays import Floats
-from epicordon.output.blocks import Block, Facts, Share, Table
+from epicordon.output.blocks import Facts, ReportBlock, Share, Tabular
 from epicordon.output.tables import write_table
 
 AS_WRITTEN = "levels as written"  # the option that a search of alert levels began from
@@ -49,14 +49,14 @@ def flagged(group: xr.Dataset, labels: Sequence[str]) -> list[str]:
     ]
 
 
-def score_table(group: xr.Dataset, heading: str, labels: Sequence[str]) -> Table:
+def score_table(group: xr.Dataset, heading: str, labels: Sequence[str]) -> Tabular:
     columns: dict[str, Sequence[str | float | None]] = {heading: flagged(group, labels)}
     for name, title in headings(group).items():
         columns[title] = list(map(Share if name == "gain_share" else float, group[name].values))
-    return Table(columns)
+    return Tabular(columns)
 
 
-def notes(group: xr.Dataset, labels: Sequence[str]) -> list[Block]:
+def notes(group: xr.Dataset, labels: Sequence[str]) -> list[ReportBlock]:
     lines = {
         label: [str(note)] for label, note in zip(labels, group["note"].values, strict=True) if note
     }

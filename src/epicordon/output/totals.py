@@ -98,6 +98,12 @@ def residents(result: Result) -> Floats:
     return np.asarray(population(result.scenario.model, result.states.isel(day=[0]))[0])
 
 
+def per_resident(result: Result, by_region: Floats) -> Floats:
+    """The mean over everyone of [..., region]. With nobody at all, regions count alike."""
+    people = residents(result)
+    return np.asarray(np.average(by_region, -1, people if people.any() else None))
+
+
 def in_shares(result: Result) -> bool:
     """Whether the model counts shares of a population, and not people."""
     return bool(0 < residents(result).max() <= 1 + 1e-6)

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from epicordon.output.blocks import Headline
-from epicordon.output.labelling import day_name, region_names, where_in
+from epicordon.output.labelling import MOST_NAMED, day_name, region_names, where_in
 from epicordon.output.totals import (
     ControlSchedule,
     control_effect,
@@ -21,7 +21,6 @@ from epicordon.words import counted, differ, joined, number, percent, rounded
 if TYPE_CHECKING:
     from epicordon.output.result import Result
 
-_MOST_NAMED = 3
 _TINY = 0.2  # of the mean population
 
 
@@ -84,8 +83,8 @@ def _most(result: Result, schedule: ControlSchedule) -> str:
     """Name some regions that use a control most, if they stand out and are not tiny."""
     people = residents(result)
     use = np.abs(schedule.by_region).mean(axis=0) * (people >= _TINY * people.mean())
-    top = np.argsort(-use)[: _MOST_NAMED + 1]
-    if np.count_nonzero(use) <= _MOST_NAMED + 1 or not differ(use[top[0]], use[top[-1]]):
+    top = np.argsort(-use)[: MOST_NAMED + 1]
+    if np.count_nonzero(use) <= MOST_NAMED + 1 or not differ(use[top[0]], use[top[-1]]):
         return ""
     names = region_names(result.scenario.regions)
     return f" {joined([names[region] for region in top[:-1]])} are among those that use it most."

@@ -107,7 +107,7 @@ class Control:
 
 
 @dataclass(frozen=True, eq=False)
-class Objective:
+class ObjectiveTerms:
     daily: Expression | None
     final: Expression | None
     regions: Flags  # [region]

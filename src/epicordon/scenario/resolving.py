@@ -21,7 +21,7 @@ from epicordon.scenario.keys.changes import Source
 from epicordon.scenario.keys.document import Key, dotted
 from epicordon.scenario.keys.slips import check_slips
 from epicordon.scenario.keys.validating import validated
-from epicordon.scenario.parts import Control, Horizon, Limit, Model, Objective, Value
+from epicordon.scenario.parts import Control, Horizon, Limit, Model, ObjectiveTerms, Value
 from epicordon.scenario.schema.fields import ValueFile
 from epicordon.scenario.schema.settings import Settings
 from epicordon.scenario.schemes import Scheme
@@ -52,7 +52,7 @@ class Resolved:
     parameters: Mapping[str, Value]
     initial: Mapping[str, Value]  # every compartment
     controls: Mapping[str, Control]  # the enabled ones
-    objective: Objective
+    objective: ObjectiveTerms
     limits: Mapping[str, Limit]  # the enabled ones
     rules: Mapping[str, Rule]
     uncertainty: Uncertainty | None  # None unless there is noise or [uncertainty]
@@ -177,7 +177,7 @@ def _with_values(
         parameters=parameters,
         initial=initial,
         controls=controls,
-        objective=Objective(daily, final, counted),
+        objective=ObjectiveTerms(daily, final, counted),
         limits=limits,
         rules=expressions.rules,
         uncertainty=uncertainty,

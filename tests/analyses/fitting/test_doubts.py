@@ -1,4 +1,5 @@
 import numpy as np
+import pandas as pd
 import pytest
 from outbreaks import BETA, GAMMA, SHARE, TOWNS, cases, fit, outbreak, said, scenario, table, values
 
@@ -7,6 +8,7 @@ from epicordon.analyses.fitting.evidence import Evidence
 from epicordon.analyses.fitting.penalties import Penalty
 from epicordon.analyses.fitting.search import most_likely
 from epicordon.analyses.fitting.unknowns import Unknowns
+from epicordon.output.topics import from_topics
 from epicordon.scenario.fitting.reports import gather_reports
 
 MEAN = SHARE * outbreak()[2]
@@ -61,6 +63,21 @@ def test_a_value_on_its_bound_is_named():
     assert result.status == "optimal"
     assert values(result)["beta"] == pytest.approx(0.35)
     assert '"beta" sits on its bound, max = 0.35' in said(result)
+
+
+def test_a_count_fitted_as_0_is_not_told_to_lower_its_bound():
+    fewer = cases().query("region != 'hill' or day > 3")
+    silent = table(np.zeros((3, 3))).query("region == 'hill'")
+    result = fit(scenario(pd.concat([fewer, silent]), **{"fit.I.per": "region"}))
+    assert "sits on its bound, min = 0" in said(result)
+    assert "fit.I.min" not in said(result)
+
+
+def test_the_chart_of_a_fit_stops_two_weeks_past_the_reports():
+    result = fit(scenario(cases(days=20)))
+    (section, *_) = from_topics("sections", result, ("fit",))
+    assert result.fit["day"][-1] == 42
+    assert {line.x[-1] for line in section.blocks[-1].series} == {34}
 
 
 PRODUCT = {

@@ -11,7 +11,7 @@ import xarray as xr
 
 from epicordon.analyses.comparing.scores import score_group
 from epicordon.analyses.comparing.thresholds import Threshold, threshold
-from epicordon.analyses.comparing.trials import Attempt, Planners, Trial
+from epicordon.analyses.comparing.trials import Planned, Planners, Trial
 from epicordon.analyses.running.assembly import by_region
 from epicordon.analyses.running.replay import Replayer
 from epicordon.arrays import Floats
@@ -131,7 +131,7 @@ class _Search:
     def __init__(self, dials: Sequence[Dial], planners: Planners, start: Schedule) -> None:
         self._dials, self._planners, self._start = dials, planners, start
         self.best: Point = tuple(dial.first for dial in dials)
-        self.done: dict[Point, Attempt] = {}
+        self.done: dict[Point, Planned] = {}
 
     def turn(self, axis: int) -> list[Point]:
         """Move the best point along one axis, and give the points tried on it, in order."""

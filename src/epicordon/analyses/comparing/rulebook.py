@@ -52,8 +52,8 @@ class RuleBook:
         formulation = Formulation(scenario, policy=self.policy)
         for name, control in scenario.controls.items():
             value = formulation.start.name(name)
-            formulation.outputs[_in_force(name)] = Output(value, ZERO, space_of(control))
-        recorded = [names.COST, names.FAULTS, *map(_in_force, scenario.controls)]
+            formulation.outputs[names.in_force(name)] = Output(value, ZERO, space_of(control))
+        recorded = [names.COST, names.FAULTS, *map(names.in_force, scenario.controls)]
         self._kernel = Kernel(formulation.problem(), recorded=recorded)
 
     def recipes(self) -> list[Recipe]:
@@ -110,13 +110,15 @@ class RuleBook:
         self._kernel.forward()
 
     def _decided(self) -> Schedule:
-        return {name: self._kernel.output(_in_force(name))[:-1] for name in self._scenario.controls}
-
-
-def _in_force(control: str) -> str:
-    return f"in force:{control}"
+        return {
+            name: self._kernel.output(names.in_force(name))[:-1] for name in self._scenario.controls
+        }
 
 
 def _described(levels: Levels) -> str:
-    held = [f"“{name}” at {percent(level)}" for name, level in levels.items()]
-    return f"It holds {joined(held)} of the way from min to max." if held else ""
+    def place(level: float) -> str:
+        ends = {0.0: "at its min", 1.0: "at its max"}
+        return ends.get(level) or f"at {percent(level)} of the way from min to max"
+
+    held = [f"“{name}” {place(level)}" for name, level in levels.items()]
+    return f"It holds {joined(held)}." if held else ""

@@ -10,7 +10,7 @@ import numpy as np
 import xarray as xr
 
 from epicordon.analyses.comparing.scores import score_group
-from epicordon.analyses.comparing.trials import Attempt, Planners, Trial
+from epicordon.analyses.comparing.trials import Planned, Planners, Trial
 from epicordon.errors import InputError, listed
 from epicordon.model.decisions import Schedule
 from epicordon.scenario.scenario import Scenario
@@ -54,7 +54,7 @@ class Scan:
 
     def run(self, planners: Planners, first: Schedule) -> xr.Dataset:
         """Each plan starts from the nearest one found so far, and the first few from `first`."""
-        done: dict[int, Attempt] = {}
+        done: dict[int, Planned] = {}
         for stride in _STRIDES:
             wave = [index for index in range(0, len(self.values), stride) if index not in done]
             trials = [self._trial(index, _nearest(done, index) or first) for index in wave]
@@ -69,6 +69,6 @@ class Scan:
         return Trial(f"{self.key} = {value}", {self.key: value}, start=start, with_rules=True)
 
 
-def _nearest(done: Mapping[int, Attempt], index: int) -> Schedule | None:
+def _nearest(done: Mapping[int, Planned], index: int) -> Schedule | None:
     usable = [other for other, each in done.items() if each.score.acceptable and each.schedule]
     return done[min(usable, key=lambda other: abs(other - index))].schedule if usable else None

@@ -35,7 +35,7 @@ class Trial:
 
 
 @dataclass(frozen=True, eq=False)
-class Attempt:
+class Planned:
     score: Score
     schedule: Schedule | None = None  # if it has the shape of a plan for the scenario itself
     summary: Mapping[str, Any] = field(default_factory=dict)  # how its search ended
@@ -49,7 +49,7 @@ class Ending(Iterate):
     status: str
 
 
-_SKIPPED = Attempt(Score("skipped", False, "The comparison was interrupted before this ran."))
+_SKIPPED = Planned(Score("skipped", False, "The comparison was interrupted before this ran."))
 
 
 def unbeaten(
@@ -122,9 +122,9 @@ class Planners:
         self.note_end("best plan", score(result), result.summary)
         return result
 
-    def attempt(self, trials: Sequence[Trial]) -> list[Attempt]:
+    def attempt(self, trials: Sequence[Trial]) -> list[Planned]:
         """An attempt for each trial, which depends on that trial alone."""
-        done: list[Attempt] = []
+        done: list[Planned] = []
         attempts = self._crew.map(_Planner.attempt, trials)
         try:
             while len(done) < len(trials) and not self.interrupted:
@@ -140,15 +140,15 @@ class _Planner:
     scenario: Scenario
     halt: _Halt
 
-    def attempt(self, trial: Trial) -> Attempt:
+    def attempt(self, trial: Trial) -> Planned:
         try:
             return self._planned(trial)
         except InputError as error:
-            return Attempt(failure(error))
+            return Planned(failure(error))
         except Exception as error:  # whatever it was, the other runs are worth keeping
-            return Attempt(failure(f"{type(error).__name__}: {error}"))
+            return Planned(failure(f"{type(error).__name__}: {error}"))
 
-    def _planned(self, trial: Trial) -> Attempt:
+    def _planned(self, trial: Trial) -> Planned:
         scenario = self.scenario.changed(trial.variant, trial.changes)
         fits = alike(scenario, self.scenario)
 
@@ -162,4 +162,4 @@ class _Planner:
         if rule := best_rule(rules):
             rival = {"best_rule_objective": rule.score.objective}
             found = replace(found, figures={**found.figures, **rival})
-        return Attempt(found, plan_in(result) if fits else None, result.summary)
+        return Planned(found, plan_in(result) if fits else None, result.summary)

@@ -59,18 +59,21 @@ def _on_series(evidence: Evidence, spread: Spread) -> Iterator[str]:
 
 def _on_bounds(evidence: Evidence, spread: Spread) -> Iterator[str]:
     box = evidence.unknowns.box
-    for block in evidence.unknowns.blocks:
-        ends = ("min", box.lower, block.fitted.lower), ("max", box.upper, block.fitted.upper)
+    for stretch in evidence.unknowns.stretches:
+        ends = ("min", box.lower, stretch.fitted.lower), ("max", box.upper, stretch.fitted.upper)
         for key, edge, bound in ends:
-            if (on := np.abs(spread.centre - edge)[block.span] < _ON_BOUND).any():
+            if (on := np.abs(spread.centre - edge)[stretch.span] < _ON_BOUND).any():
+                way_out = f"Change fit.{stretch.name}.{key}, or question the model."
+                if stretch.fitted.initial and bound == 0:  # a count can go no lower
+                    way_out = "If there was nobody at first, that is as it should be."
                 yield (
-                    f"{_which(evidence, block, on)} sits on its bound, {key} = {bound:g}: the data "
-                    f"would take it further. Change fit.{block.name}.{key}, or question the model."
+                    f"{_which(evidence, stretch, on)} sits on its bound, {key} = {bound:g}: the "
+                    f"data would take it further. {way_out}"
                 )
 
 
 def _on_open_values(evidence: Evidence, spread: Spread) -> Iterator[str]:
-    blocks, sd = evidence.unknowns.blocks, spread.sd
+    stretches, sd = evidence.unknowns.stretches, spread.sd
     entangled = (sd > np.minimum(_WIDE, spread.unaided / 4)) & (sd > _ENTANGLED * spread.alone)
     owner = evidence.unknowns.owner
     chosen = np.flatnonzero(entangled)[:: 1 + entangled.sum() // _MOST_COMPARED]
@@ -80,31 +83,31 @@ def _on_open_values(evidence: Evidence, spread: Spread) -> Iterator[str]:
     for one, other in np.unique(pairs, axis=1).T:
         if one != other:
             yield (
-                f"{quoted(blocks[one].name)} and {quoted(blocks[other].name)} cannot be told "
+                f"{quoted(stretches[one].name)} and {quoted(stretches[other].name)} cannot be told "
                 "apart: a change in one is undone by the other. Fix one, give it a prior, or "
                 "observe another series."
             )
         else:
-            key = "change_sd" if blocks[one].fitted.every else "neighbour_sd"
+            key = "change_sd" if stretches[one].fitted.every else "neighbour_sd"
             yield (
-                f"Values of {quoted(blocks[one].name)} cannot be told apart from each other. Fit "
-                f"fewer, or smooth them with fit.{blocks[one].name}.{key}."
+                f"Values of {quoted(stretches[one].name)} cannot be told apart from each other. "
+                f"Fit fewer, or smooth them with fit.{stretches[one].name}.{key}."
             )
-    for block in blocks:
-        if (unaided := (~entangled & (sd > _UNAIDED * spread.unaided))[block.span]).any():
+    for stretch in stretches:
+        if (unaided := (~entangled & (sd > _UNAIDED * spread.unaided))[stretch.span]).any():
             yield (
-                f"The data say almost nothing about {_which(evidence, block, unaided)}. Give it a "
-                "prior, smooth it, or fix it."
+                f"The data say almost nothing about {_which(evidence, stretch, unaided)}. Give it "
+                "a prior, smooth it, or fix it."
             )
 
 
 def _on_last_period(evidence: Evidence, spread: Spread) -> Iterator[str]:
-    for block in evidence.unknowns.blocks:
-        loose = np.median(block.of(spread.sd)[-1]) > _LOOSE
-        if loose and len(block.guess) > 1 and not block.fitted.settings.change_sd:
+    for stretch in evidence.unknowns.stretches:
+        loose = np.median(stretch.of(spread.sd)[-1]) > _LOOSE
+        if loose and len(stretch.guess) > 1 and not stretch.fitted.settings.change_sd:
             yield (
-                f"The last period's {quoted(block.name)} is poorly known, and the forecast and "
-                f"the next plan rest on it. Steady it with fit.{block.name}.change_sd = 0.15."
+                f"The last period's {quoted(stretch.name)} is poorly known, and the forecast and "
+                f"the next plan rest on it. Steady it with fit.{stretch.name}.change_sd = 0.15."
             )
 
 
@@ -113,23 +116,23 @@ def _on_rivals(evidence: Evidence, spread: Spread, outcomes: Sequence[Outcome]) 
     for other in others:
         apart = np.abs(other.x - best.x) > _FAR_APART * spread.sd
         if other.value < best.value + _AS_LIKELY and apart.any():
-            block = next(each for each in evidence.unknowns.blocks if apart[each.span].any())
-            chosen = apart[block.span]
+            stretch = next(each for each in evidence.unknowns.stretches if apart[each.span].any())
+            chosen = apart[stretch.span]
             yield (
-                f"Another start fits about as well, with {_which(evidence, block, chosen)} at "
-                f"{block.values(other.x).ravel()[chosen][0]:.4g}, outside its interval. "
+                f"Another start fits about as well, with {_which(evidence, stretch, chosen)} at "
+                f"{stretch.values(other.x).ravel()[chosen][0]:.4g}, outside its interval. "
                 "Narrow the bounds to choose between them."
             )
             return
 
 
-def _which(evidence: Evidence, block: Stretch, chosen: Flags) -> str:
+def _which(evidence: Evidence, stretch: Stretch, chosen: Flags) -> str:
     """A fitted name, with the first of the chosen values and their number if it has several."""
-    period, region = np.unravel_index(chosen.argmax(), block.guess.shape)
-    scenario, words = evidence.scenario, quoted(block.name)
-    if block.guess.shape[1] > 1:
+    period, region = np.unravel_index(chosen.argmax(), stretch.guess.shape)
+    scenario, words = evidence.scenario, quoted(stretch.name)
+    if stretch.guess.shape[1] > 1:
         words += f" in {quoted(scenario.regions.labels[region])}"
-    if block.fitted.every:
-        words += f" from day {scenario.horizon.days[period * block.fitted.every]:g}"
+    if stretch.fitted.every:
+        words += f" from day {scenario.horizon.days[period * stretch.fitted.every]:g}"
     others = int(chosen.sum()) - 1
     return f"{words} (and {others:,} more of its {chosen.size:,} values)" if others else words

@@ -11,7 +11,7 @@ from epicordon.analyses.running.assembly import extended
 from epicordon.analyses.simulate import simulate
 from epicordon.errors import InputError
 from epicordon.output.result import Result
-from epicordon.output.totals import counts, residents, schedules
+from epicordon.output.totals import counts, per_resident, schedules
 from epicordon.scenario.fitting.periods import SAME_DAY
 
 
@@ -42,11 +42,11 @@ def with_changes(result: Result, last: Result | None) -> Result:
 
 def _parameters(result: Result, last: Result, step: int) -> dict[str, dict[str, float]]:
     """Each fitted parameter as the two plans took it for today: its mean over everyone."""
-    people, before = residents(result) + 1e-300, last.scenario.parameters
+    before = last.scenario.parameters
     return {
         name: {
-            "before": np.average(before[name].on(step), weights=people),
-            "after": np.average(result.scenario.parameters[name].rows[0], weights=people),
+            "before": float(per_resident(result, before[name].on(step))),
+            "after": float(per_resident(result, result.scenario.parameters[name].rows[0])),
         }
         for name in result.scenario.fitting.fitted
         if name in before

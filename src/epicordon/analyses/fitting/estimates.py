@@ -25,10 +25,12 @@ def fitted_values(evidence: Evidence, x: Floats) -> Changes:
     """The changes that put the fitted values in place of the first guesses."""
     scenario = evidence.scenario
     return {
-        dotted(("initial" if block.fitted.initial else "parameters", block.name)): as_setting(
-            scenario, block.values(x) * block.fitted.regions, _first_days(block, scenario.horizon)
+        dotted(("initial" if stretch.fitted.initial else "parameters", stretch.name)): as_setting(
+            scenario,
+            stretch.values(x) * stretch.fitted.regions,
+            _first_days(stretch, scenario.horizon),
         )
-        for block in evidence.unknowns.blocks
+        for stretch in evidence.unknowns.stretches
     }
 
 
@@ -41,11 +43,11 @@ def parameters(evidence: Evidence, spread: Spread) -> dict[str, dict[str, Any]]:
         "high": np.minimum(spread.centre + reach, box.upper),
     }
     found = {}
-    for block in evidence.unknowns.blocks:
-        entry = {key: _natural(block, x, evidence.scenario) for key, x in ends.items()}
-        if block.fitted.every:
-            entry["days"] = _first_days(block, evidence.scenario.horizon)
-        found[block.name] = entry
+    for stretch in evidence.unknowns.stretches:
+        entry = {key: _natural(stretch, x, evidence.scenario) for key, x in ends.items()}
+        if stretch.fitted.every:
+            entry["days"] = _first_days(stretch, evidence.scenario.horizon)
+        found[stretch.name] = entry
     return found
 
 
@@ -83,11 +85,13 @@ def _by_weekday(reports: Reports, horizon: Horizon) -> dict[str, float]:
     return {calendar.day_name[day]: factors[(monday + day) % WEEK] for day in range(WEEK)}
 
 
-def _natural(block: Stretch, x: Floats, scenario: Scenario) -> Any:
-    values = block.values(x)
-    columns = values.T.tolist() if block.fitted.every else values[0].tolist()
-    return dict(zip(scenario.regions.ids, columns, strict=True)) if block.by_region else columns[0]
+def _natural(stretch: Stretch, x: Floats, scenario: Scenario) -> Any:
+    values = stretch.values(x)
+    columns = values.T.tolist() if stretch.fitted.every else values[0].tolist()
+    return (
+        dict(zip(scenario.regions.ids, columns, strict=True)) if stretch.by_region else columns[0]
+    )
 
 
-def _first_days(block: Stretch, horizon: Horizon) -> Floats:
-    return horizon.days[np.arange(len(block.guess)) * (block.fitted.every or 0)]
+def _first_days(stretch: Stretch, horizon: Horizon) -> Floats:
+    return horizon.days[np.arange(len(stretch.guess)) * (stretch.fitted.every or 0)]

@@ -42,8 +42,8 @@ class Evidence:
 
     @property
     def few(self) -> bool:
-        blocks = self.unknowns.blocks
-        return self.unknowns.size <= max(_FEW, sum(len(block.guess) for block in blocks))
+        stretches = self.unknowns.stretches
+        return self.unknowns.size <= max(_FEW, sum(len(stretch.guess) for stretch in stretches))
 
     def run(self, x: Floats) -> Floats:
         self.monitor.evaluations += 1

@@ -15,11 +15,10 @@ from epicordon.analyses.fitting.predictor import Predictor
 from epicordon.analyses.fitting.spread import TAILS, Spread, draw
 from epicordon.arrays import Floats
 from epicordon.scenario.adjusting import other_days
-from epicordon.scenario.fitting.periods import SAME_DAY, TimedRows, steps_until
+from epicordon.scenario.fitting.periods import DAYS_FORECAST, SAME_DAY, TimedRows, steps_until
 from epicordon.scenario.fitting.reports import Reports
 from epicordon.scenario.values.series import EVERY_REGION
 
-_DAYS_AHEAD = 14.0
 _MOST_DRAWS, _FEWEST_DRAWS, _MOST_NUMBERS = 200, 20, 20_000_000
 
 
@@ -51,7 +50,7 @@ def _running_on(evidence: Evidence) -> tuple[dict[str, Reports], Predictor]:
     """To the horizon's end or two weeks past the data, with the last values and controls held."""
     scenario, horizon = evidence.scenario, evidence.scenario.horizon
     end = max(
-        reports.rows.closes.max() + _spacing(reports) * math.ceil(_DAYS_AHEAD / _spacing(reports))
+        reports.rows.closes.max() + _spacing(reports) * math.ceil(DAYS_FORECAST / _spacing(reports))
         for reports in evidence.series.values()
     )
     steps = max(steps_until(end, horizon), horizon.steps)
@@ -66,9 +65,11 @@ def _running_on(evidence: Evidence) -> tuple[dict[str, Reports], Predictor]:
 
 
 def _draws(evidence: Evidence, draws: Floats, counts: dict[str, Floats]) -> xr.Dataset:
-    blocks = [block for block in evidence.unknowns.blocks if not block.fitted.initial]
-    values = {block.name: np.array([block.values(x)[-1] for x in draws]) for block in blocks}
-    shared = [block.name for block in blocks if not block.by_region]
+    stretches = [stretch for stretch in evidence.unknowns.stretches if not stretch.fitted.initial]
+    values = {
+        stretch.name: np.array([stretch.values(x)[-1] for x in draws]) for stretch in stretches
+    }
+    shared = [stretch.name for stretch in stretches if not stretch.by_region]
     variables = {
         name: ("draw", rows[:, 0]) if name in shared else (("draw", "region"), rows)
         for name, rows in (values | counts).items()

@@ -67,7 +67,7 @@ class Shifted:
         self._evidence, self._misfit = evidence, FullMisfit(evidence, errors)
         unknowns = evidence.unknowns
         self._owner = unknowns.owner
-        self._starts = [block.offset for block in unknowns.blocks]
+        self._starts = [stretch.offset for stretch in unknowns.stretches]
         highest = np.maximum.reduceat(unknowns.first, self._starts)
         self.box = Box(
             unknowns.box.lower[self._starts] - highest, unknowns.box.upper[self._starts] - highest

@@ -31,8 +31,10 @@ class Penalty:
 
     @classmethod
     def of(cls, scenario: Scenario, unknowns: Unknowns) -> Penalty:
-        blocks, size = unknowns.blocks, unknowns.size
-        return cls([term for block in blocks for term in _terms(block, scenario, size)], size)
+        stretches, size = unknowns.stretches, unknowns.size
+        return cls(
+            [term for stretch in stretches for term in _terms(stretch, scenario, size)], size
+        )
 
     def value(self, x: Floats) -> float:
         return sum(float(((term.matrix @ x - term.centre) ** 2).sum()) / 2 for term in self.terms)
@@ -56,18 +58,18 @@ class Penalty:
         return sum((term.local for term in self.terms), sparse.csr_array((self.size, self.size)))
 
 
-def _terms(block: Stretch, scenario: Scenario, size: int) -> Iterator[Prior]:
-    settings, (periods, regions) = block.fitted.settings, block.guess.shape
-    own = sparse.eye_array(block.guess.size, size, k=block.offset, format="csr")
+def _terms(stretch: Stretch, scenario: Scenario, size: int) -> Iterator[Prior]:
+    settings, (periods, regions) = stretch.fitted.settings, stretch.guess.shape
+    own = sparse.eye_array(stretch.guess.size, size, k=stretch.offset, format="csr")
     # A spread is relative on a logarithmic scale, and in the value's own units otherwise.
-    unit = 1.0 if block.scale.logarithmic else block.scale.unit
-    if block.fitted.prior is not None and settings.prior_sd:
-        prior = block.fitted.prior
-        centre = block.scale.scaled(
-            prior if block.by_region else prior[block.fitted.regions].mean()
+    unit = 1.0 if stretch.scale.logarithmic else stretch.scale.unit
+    if stretch.fitted.prior is not None and settings.prior_sd:
+        prior = stretch.fitted.prior
+        centre = stretch.scale.scaled(
+            prior if stretch.by_region else prior[stretch.fitted.regions].mean()
         )
         weight = unit / settings.prior_sd
-        centres = weight * np.broadcast_to(centre, block.guess.shape).ravel()
+        centres = weight * np.broadcast_to(centre, stretch.guess.shape).ravel()
         yield Prior(weight * own, weight**2 * own.T @ own, centres)
     if settings.change_sd and periods > 1:
         changes = unit / settings.change_sd * (own[regions:] - own[:-regions])

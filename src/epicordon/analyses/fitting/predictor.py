@@ -43,7 +43,7 @@ class Predictor:
         self.spans = [slice(*pair) for pair in pairwise(ends)]  # of each series
         self.kernel = Kernel(
             _with_unknowns(stepwise(self.formulation.problem()), unknowns),
-            varied=[block.input for block in unknowns.blocks],
+            varied=[stretch.input for stretch in unknowns.stretches],
             seeded=list(self._readers),
             recorded=[names.FAULTS, names.COST],
         )
@@ -53,8 +53,8 @@ class Predictor:
 
     def expected(self, x: Floats) -> Floats:
         with np.errstate(all="ignore"):
-            for block in self.unknowns.blocks:
-                self.kernel.set(block.input, block.rows(x))
+            for stretch in self.unknowns.stretches:
+                self.kernel.set(stretch.input, stretch.rows(x))
             self.kernel.forward()
             self._at = x.copy()
             outputs = ((read, self.kernel.output(name)) for name, read in self._readers.items())
@@ -77,7 +77,7 @@ class Predictor:
             seed[...] = spread[: seed.size].reshape(seed.shape) + spread[seed.size :, None]
         self.kernel.backward()
         return self.unknowns.vector(
-            lambda block: block.pulled_back(self._at, self.kernel.gradient(block.input))
+            lambda stretch: stretch.pulled_back(self._at, self.kernel.gradient(stretch.input))
         )
 
     def split(self, by_report: Floats) -> list[Floats]:
@@ -94,14 +94,14 @@ def _output(formulation: Formulation, observed: Observed) -> Output:
 
 def _with_unknowns(problem: Problem, unknowns: Unknowns) -> Problem:
     inputs = dict(problem.inputs)
-    for block in unknowns.blocks:
-        if block.input not in inputs:
+    for stretch in unknowns.stretches:
+        if stretch.input not in inputs:
             raise InputError(
-                f"fit.{block.name}: no flow, move, initial count or observed model reads "
-                f"{quoted(block.name)}, so the data can say nothing of it. Remove the section."
+                f"fit.{stretch.name}: no flow, move, initial count or observed model reads "
+                f"{quoted(stretch.name)}, so the data can say nothing of it. Remove the section."
             )
-        rows, row_of_step = np.zeros((len(block.guess), 1)), block.row_of_step(problem.steps)
-        inputs[block.input] = replace(inputs[block.input], rows=rows, row_of_step=row_of_step)
+        rows, row_of_step = np.zeros((len(stretch.guess), 1)), stretch.row_of_step(problem.steps)
+        inputs[stretch.input] = replace(inputs[stretch.input], rows=rows, row_of_step=row_of_step)
     return replace(problem, inputs=inputs)
 
 

@@ -37,7 +37,7 @@ def most_likely(evidence: Evidence) -> list[Outcome]:
     starts = [shifted.expanded(shifts) for shifts in _basins(shifted, evidence)]
     if not evidence.few and evidence.scenario.solver.starts is None:
         starts = starts[:1]
-    if evidence.unknowns.size > len(evidence.unknowns.blocks):
+    if evidence.unknowns.size > len(evidence.unknowns.stretches):
         starts = [
             minimise_misfit(rough_misfit, box, x, monitor, _ROUGH_TOLERANCE).x for x in starts
         ]

@@ -40,13 +40,13 @@ def local_slopes(
     All regions are nudged at once, and a report's change is put down to its own region.
     """
     nudges, entries = _nudges(x, unknowns.box), []
-    for block in unknowns.blocks:
-        for positions in block.positions:
+    for stretch in unknowns.stretches:
+        for positions in stretch.positions:
             nudged = x.copy()
             nudged[positions] += nudges[positions]
             change = _difference(run(nudged), here)
-            rows = np.flatnonzero((change != 0) & ((regions >= 0) | (not block.by_region)))
-            columns = positions[regions[rows] * block.by_region]
+            rows = np.flatnonzero((change != 0) & ((regions >= 0) | (not stretch.by_region)))
+            columns = positions[regions[rows] * stretch.by_region]
             entries.append((change[rows] / nudges[columns], rows, columns))
     slopes, rows, columns = map(np.concatenate, zip(*entries, strict=True))
     return sparse.csr_array((slopes, (rows, columns)), shape=(len(here), len(x)))

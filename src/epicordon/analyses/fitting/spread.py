@@ -91,12 +91,12 @@ def spread_at(evidence: Evidence, x: Floats) -> Spread:
 def draw(evidence: Evidence, spread: Spread, count: int, random: np.random.Generator) -> Floats:
     """[draw, unknown]. One that fits far worse than the approximation says is drawn in."""
     box, misfit = evidence.unknowns.box, FullMisfit(evidence, evidence.errors)
-    stretch = spread.reach / ndtri(TAILS[1])
+    inflation = spread.reach / ndtri(TAILS[1])
     worst = misfit.value(spread.centre)
     usual = evidence.unknowns.size / 2  # how much worse a draw fits, give or take its root
-    worst += max(spread.widenings) * stretch**2 * (1.5 * usual + 4 * usual**0.5 + 3)
+    worst += max(spread.widenings) * inflation**2 * (1.5 * usual + 4 * usual**0.5 + 3)
     draws = np.tile(spread.centre, (count, 1))
-    steps = stretch * random.standard_normal((count, spread.root.shape[1])) @ spread.root.T
+    steps = inflation * random.standard_normal((count, spread.root.shape[1])) @ spread.root.T
     for row, step in zip(draws, steps, strict=True):
         for share in 0.7 ** np.arange(_SHORTENINGS):
             trial = np.clip(spread.centre + share * step, box.lower, box.upper)
@@ -131,7 +131,7 @@ def _root(precision: Any) -> Floats:
 def _stand_ins(unknowns: Unknowns, known: Floats) -> Ints:
     """A period that nothing bears on, such as one too recent to show, repeats the one before."""
     stand_ins = np.arange(unknowns.size)
-    for block in unknowns.blocks:
-        told = np.where(block.of(known) > 0, block.positions, block.positions[0])
-        stand_ins[block.span] = np.maximum.accumulate(told).ravel()
+    for stretch in unknowns.stretches:
+        told = np.where(stretch.of(known) > 0, stretch.positions, stretch.positions[0])
+        stand_ins[stretch.span] = np.maximum.accumulate(told).ravel()
     return stand_ins

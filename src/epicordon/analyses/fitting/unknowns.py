@@ -105,24 +105,26 @@ class Unknowns:
     """Lays the fitted names end to end. Their periods cover the first `steps` steps."""
 
     def __init__(self, scenario: Scenario, steps: int) -> None:
-        self.blocks: list[Stretch] = []
+        self.stretches: list[Stretch] = []
         self.size = 0
         for name, fitted in scenario.fitting.fitted.items():
             written = (scenario.initial if fitted.initial else scenario.parameters)[name]
             guess = _guess(fitted, written, max(steps, 1))
-            self.blocks.append(Stretch(fitted, Scale.of(fitted, guess), guess, self.size))
+            self.stretches.append(Stretch(fitted, Scale.of(fitted, guess), guess, self.size))
             self.size += guess.size
-        self.owner = np.repeat(np.arange(len(self.blocks)), [b.guess.size for b in self.blocks])
-        self.first = self.vector(lambda block: block.scale.scaled(block.guess))
+        self.owner = np.repeat(
+            np.arange(len(self.stretches)), [each.guess.size for each in self.stretches]
+        )
+        self.first = self.vector(lambda stretch: stretch.scale.scaled(stretch.guess))
         self.box = Box(
-            self.vector(lambda block: block.scale.scaled(block.fitted.lower)),
-            self.vector(lambda block: block.scale.scaled(block.fitted.upper)),
+            self.vector(lambda stretch: stretch.scale.scaled(stretch.fitted.lower)),
+            self.vector(lambda stretch: stretch.scale.scaled(stretch.fitted.upper)),
         )
 
     def vector(self, values: Callable[[Stretch], ArrayLike]) -> Floats:
         vector = np.empty(self.size)
-        for block in self.blocks:
-            block.of(vector)[...] = values(block)
+        for stretch in self.stretches:
+            stretch.of(vector)[...] = values(stretch)
         return vector
 
 

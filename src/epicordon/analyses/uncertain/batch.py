@@ -36,10 +36,6 @@ from epicordon.symbolic.graph import WHOLE, ZERO, walk
 Inputs = Mapping[str, Floats]  # [row, entry] for all paths alike, or [path, row, entry]
 
 
-def in_force(control: str) -> str:
-    return f"in force:{control}"
-
-
 def quantity_of(limit: str) -> str:
     return f"quantity:{limit}"
 
@@ -193,7 +189,7 @@ def _problem(setup: Setup, formulation: Formulation, limits: Mapping[str, Gauge]
         formulation.outputs[quantity_of(name)] = gauge.quantity
     for name, control in scenario.controls.items():
         node = formulation.start.controls[name]
-        formulation.outputs[in_force(name)] = Output(node, ZERO, space_of(control))
+        formulation.outputs[names.in_force(name)] = Output(node, ZERO, space_of(control))
     if setup.job == "score":
         problem = stepwise(formulation.problem())
     else:

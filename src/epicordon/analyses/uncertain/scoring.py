@@ -9,7 +9,7 @@ from functools import cached_property, partial
 import numpy as np
 
 from epicordon.analyses.running.replay import Run
-from epicordon.analyses.uncertain.batch import Batch, Inputs, Lot, Setup, in_force
+from epicordon.analyses.uncertain.batch import Batch, Inputs, Lot, Setup
 from epicordon.analyses.uncertain.samples import Purpose, Sample
 from epicordon.analyses.uncertain.tally import Tally, combined, tally_of
 from epicordon.analyses.workers.crew import Crew
@@ -48,7 +48,7 @@ class PathScores:
         compartments, controls = self.scenario.model.compartments, self.scenario.controls
         active = {name: self.mean("output", names.active(name))[:-1] > 0 for name in controls}
         if self.schedule is None:
-            values = {name: self.mean("output", in_force(name))[:-1] for name in controls}
+            values = {name: self.mean("output", names.in_force(name))[:-1] for name in controls}
         else:
             values = {n: np.where(active[n], self.schedule.get(n, 0.0), 0.0) for n in controls}
         adjoints = ("adjoint", compartments[0]) in self.tally.sums

@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from epicordon.analyses.uncertain.batch import Batch, Lot, in_force, quantity_of
+from epicordon.analyses.uncertain.batch import Batch, Lot, quantity_of
 from epicordon.analyses.uncertain.restraints import beyond
 from epicordon.arrays import Floats, Ints
 from epicordon.model import names
@@ -63,7 +63,9 @@ def tally_of(batch: Batch, lot: Lot) -> Tally:
     # What is left below 0 is rounding.
     counts = {n: np.maximum(batch.state(n)[paths], 0.0) for n in scenario.model.compartments}
     outputs = [names.COST, names.INFECTIONS, names.OVERDRAWN, *map(quantity_of, scenario.limits)]
-    outputs += [output(name) for name in scenario.controls for output in (in_force, names.active)]
+    outputs += [
+        output(name) for name in scenario.controls for output in (names.in_force, names.active)
+    ]
     tally = Tally(
         {("output", name): batch.output(name)[paths].sum(axis=0) for name in outputs},
         {("objective", ""): [batch.objectives()[paths]]},

@@ -52,10 +52,10 @@ def plot_curves(
 
 
 @styled()
-def draw_chart(block: Chart | Bars, horizon: Horizon, ax: Axes | None = None) -> Figure:
+def draw_chart(block: Chart | Bars, horizon: Horizon) -> Figure:
     """A chart, for all the regions together, or bars."""
     height = 3.5 if isinstance(block, Chart) else 1.1 + 0.26 * len(block.labels)
-    figure, (ax,) = panels(1, ax, (6, height))
+    figure, (ax,) = panels(1, None, (6, height))
     if isinstance(block, Chart):
         _draw_chart(block, horizon, None, ax)
     else:

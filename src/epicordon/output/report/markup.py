@@ -5,7 +5,7 @@ import re
 
 from markupsafe import Markup, escape
 
-from epicordon.output.blocks import Day, Share, Table
+from epicordon.output.blocks import Day, Share, Tabular
 from epicordon.output.labelling import day_name
 from epicordon.scenario.parts import Horizon
 from epicordon.symbolic.syntax import FUNCTIONS, KEYWORDS, Expression
@@ -18,7 +18,7 @@ _PIECE = re.compile(
 _SIGNS = {"**": " ^ ", "*": " · ", "<=": " ≤ ", ">=": " ≥ ", "!=": " ≠ ", "==": " = ", "-": "−"}
 
 
-def table_rows(table: Table, horizon: Horizon) -> Markup:
+def table_rows(table: Tabular, horizon: Horizon) -> Markup:
     """Not left to the template, which is too slow for thousands of regions."""
     rows = []
     for row, (first, *rest) in enumerate(zip(*table.columns.values(), strict=True)):

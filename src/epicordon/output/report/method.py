@@ -8,7 +8,16 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from epicordon import __version__
-from epicordon.output.blocks import Block, Chart, Code, Equations, Facts, Line, Paragraph, Section
+from epicordon.output.blocks import (
+    Chart,
+    Code,
+    Equations,
+    Facts,
+    Line,
+    Paragraph,
+    ReportBlock,
+    Section,
+)
 from epicordon.scenario.checking.describing import describe
 from epicordon.scenario.checking.stating import MEANINGS, Stated, stated_model, stated_objective
 from epicordon.scenario.saving.storage import scenario_text
@@ -48,8 +57,8 @@ def repeating(result: Result) -> Section:
     return Section("Repeating this run", [Paragraph(advice), Code(text)])
 
 
-def _set_out(passages: Iterable[Stated]) -> list[Block]:
-    blocks: list[Block] = []
+def _set_out(passages: Iterable[Stated]) -> list[ReportBlock]:
+    blocks: list[ReportBlock] = []
     for passage in passages:
         blocks += [Paragraph(passage.words), *([Equations(passage.rows)] if passage.rows else [])]
     return blocks
@@ -62,7 +71,7 @@ def _notation(passages: Iterable[Stated]) -> Paragraph:
     return Paragraph(" ".join([*meanings, _EXPLAIN]), "note")
 
 
-def _assumptions(scenario: Scenario) -> list[Block]:
+def _assumptions(scenario: Scenario) -> list[ReportBlock]:
     caution = Paragraph(
         "A plan is only as good as its model. Every figure in this report follows from the "
         "equations above and the values below."
@@ -71,7 +80,7 @@ def _assumptions(scenario: Scenario) -> list[Block]:
     return [caution, Facts({term: facts[term] for term in facts if term not in _SHOWN_ELSEWHERE})]
 
 
-def _convergence(result: Result) -> list[Block]:
+def _convergence(result: Result) -> list[ReportBlock]:
     history, summary = result.groups.get("history"), result.summary
     if history is None or not history.sizes.get("iteration"):
         return []
@@ -83,7 +92,7 @@ def _convergence(result: Result) -> list[Block]:
     if summary.get("stationarity") is not None:
         left = number(summary["stationarity"], 2)
         facts.append(f"Stationarity, which is 0 at an optimum, ended at {left}.")
-    blocks: list[Block] = [Paragraph(" ".join(facts))]
+    blocks: list[ReportBlock] = [Paragraph(" ".join(facts))]
     steps = np.arange(history.sizes["iteration"])
     for name, log in (("objective", False), ("stationarity", True)):
         if name in history and len(steps) > 1:

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from epicordon.output.blocks import Day, Share, Table
+from epicordon.output.blocks import Day, Share, Tabular
 from epicordon.output.labelling import region_names
 from epicordon.output.totals import (
     ControlSchedule,
@@ -25,7 +25,7 @@ if TYPE_CHECKING:
 _Columns = dict[str, Sequence[str | float | None]]
 
 
-def region_table(result: Result) -> Table:
+def region_table(result: Result) -> Tabular:
     """A row for each region, first those that act, and then by what they gain or suffer."""
     scenario, totals, plans = result.scenario, region_totals(result), schedules(result)
     columns: _Columns = {
@@ -57,7 +57,7 @@ def region_table(result: Result) -> Table:
     acting = sum((in_use(plan.by_region).any(axis=0) for plan in plans), np.zeros(len(rank))) > 0
     order = np.lexsort((-rank, ~acting)).tolist()
     ordered = {heading: [column[row] for row in order] for heading, column in columns.items()}
-    return Table(ordered, regions=order)
+    return Tabular(ordered, regions=order)
 
 
 def _use(result: Result, plan: ControlSchedule) -> _Columns:

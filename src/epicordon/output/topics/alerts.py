@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 import xarray as xr
 
-from epicordon.output.blocks import Bars, Block, Code, Paragraph, Section
+from epicordon.output.blocks import Bars, Code, Paragraph, ReportBlock, Section
 from epicordon.output.scores import (
     AS_WRITTEN,
     flagged,
@@ -82,7 +82,7 @@ def _leeway(result: Result) -> list[str]:
 def sections(result: Result) -> list[Section]:
     if "alerts" not in result.groups:
         return []
-    blocks: list[Block] = []
+    blocks: list[ReportBlock] = []
     for key, line in _lines(result).items():
         labels = [number(level) for level in line["level"].values]
         if "objective" in line:

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from epicordon.output.blocks import Bars, Block, Paragraph, Section, Table
+from epicordon.output.blocks import Bars, Paragraph, ReportBlock, Section, Tabular
 from epicordon.output.scores import AS_WRITTEN, flagged, notes, score_table, write_scores
 
 if TYPE_CHECKING:
@@ -37,11 +37,11 @@ def writers(result: Result) -> list[Writer]:
     )
 
 
-def table(result: Result) -> Table:
+def table(result: Result) -> Tabular:
     return score_table(result.comparison, "Option", _names(result))
 
 
-def comparison_blocks(result: Result) -> list[Block]:
+def comparison_blocks(result: Result) -> list[ReportBlock]:
     group, names = result.comparison, _names(result)
     objectives, labels = group["objective"].values, flagged(group, names)
     order = np.argsort(objectives, kind="stable")[: np.isfinite(objectives).sum()]

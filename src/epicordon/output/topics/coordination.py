@@ -7,15 +7,14 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from epicordon.arrays import Floats
-from epicordon.output.blocks import Bars, Block, Paragraph, Section, Table
-from epicordon.output.labelling import region_names
+from epicordon.output.blocks import Bars, Paragraph, ReportBlock, Section, Tabular
+from epicordon.output.labelling import MOST_NAMED, region_names
 from epicordon.words import joined, number, percent
 
 if TYPE_CHECKING:
     from epicordon.output.result import Result
 
 _NEGLIGIBLE = 1e-5  # of the objective
-_MOST_NAMED = 3
 _MOST_BARS = 16
 _TITLE = "The price of acting alone"
 _LEFT_OUT = (
@@ -43,7 +42,7 @@ def sections(result: Result) -> list[Section]:
     if "coordination" not in result.groups:
         left_out = "coordination" in result.summary
         return [Section(_TITLE, [Paragraph(_LEFT_OUT, "note")])] if left_out else []
-    blocks: list[Block] = [Paragraph(" ".join([_verdict(result), *_bearers(result)]))]
+    blocks: list[ReportBlock] = [Paragraph(" ".join([_verdict(result), *_bearers(result)]))]
     if not result.summary["coordination"]["converged"]:
         blocks.append(Paragraph(_UNSETTLED, "warning"))
     if np.abs(_gains(result)).max() > _least(result):
@@ -85,7 +84,7 @@ def _bearers(result: Result) -> list[str]:
     names, gains, least = region_names(result.scenario.regions), _gains(result), _least(result)
 
     def foremost(amounts: Floats) -> str:
-        top = [each for each in np.argsort(-amounts)[:_MOST_NAMED] if amounts[each] > least]
+        top = [each for each in np.argsort(-amounts)[:MOST_NAMED] if amounts[each] > least]
         return joined([f"{names[region]} ({number(amounts[region])})" for region in top])
 
     losers, payers = foremost(gains), foremost(-gains)
@@ -111,7 +110,7 @@ def _bars(result: Result) -> Bars:
     )
 
 
-def _table(result: Result) -> Table:
+def _table(result: Result) -> Tabular:
     names, group, gains = region_names(result.scenario.regions), result.coordination, _gains(result)
     order = np.argsort(-gains).tolist()
     headings = {
@@ -124,4 +123,4 @@ def _table(result: Result) -> Table:
     columns |= {
         text: group[key].values[order].tolist() for key, text in headings.items() if key in group
     }
-    return Table(columns, regions=order)
+    return Tabular(columns, regions=order)

@@ -13,18 +13,19 @@ import xarray as xr
 from epicordon.arrays import Floats
 from epicordon.output.blocks import (
     Band,
-    Block,
     Chart,
     Day,
     Headline,
     Line,
     Paragraph,
+    ReportBlock,
     Section,
     Share,
-    Table,
+    Tabular,
 )
 from epicordon.output.labelling import day_name, region_names
-from epicordon.output.totals import residents, schedules
+from epicordon.output.totals import per_resident, schedules
+from epicordon.scenario.fitting.periods import DAYS_FORECAST, SAME_DAY
 from epicordon.words import counted, number, percent, rounded
 
 if TYPE_CHECKING:
@@ -33,7 +34,6 @@ if TYPE_CHECKING:
 
 _MOST_SAID = 6
 _MOST_HEADLINES = 3
-_DAYS_AHEAD = 14
 
 
 @dataclass(frozen=True, eq=False)
@@ -136,19 +136,24 @@ def _estimates(result: Result) -> list[_Estimate]:
 
 
 def _series(result: Result, name: str) -> xr.Dataset:
+    """With only the start of its forecast: growth further on would dwarf the reports in a chart."""
     series = result.fit.sel(series=name).transpose("day", "region")
-    return series.isel(day=series["total_expected"].notnull().values)
+    series = series.isel(day=series["total_expected"].notnull().values)
+    end = np.searchsorted(series["day"].values, _last_report(series) + DAYS_FORECAST - SAME_DAY)
+    return series.isel(day=slice(end + 1))
+
+
+def _last_report(series: xr.Dataset) -> float:
+    return float(series["day"].values[series["total_observed"].notnull().values][-1])
 
 
 def _forecast(result: Result, name: str) -> str:
-    series, horizon = _series(result, name), result.scenario.horizon
+    series = _series(result, name)
     days, expected = series["day"].values, series["total_expected"].values
-    last = days[series["total_observed"].notnull().values][-1]
-    end = min(int(np.searchsorted(days, last + _DAYS_AHEAD - 1e-6)), len(days) - 1)
-    when = day_name(horizon, days[end])
+    when = day_name(result.scenario.horizon, days[-1])
     if result.scenario.settings.observed[name].kind == "level":
-        return f"The forecast for “{name}” is {rounded(expected[end])} on {when}."
-    ahead = expected[: end + 1][days[: end + 1] > last].sum()
+        return f"The forecast for “{name}” is {rounded(expected[-1])} on {when}."
+    ahead = expected[days > _last_report(series)].sum()
     return f"The forecast for “{name}” is {rounded(ahead)} more by {when}."
 
 
@@ -178,7 +183,7 @@ def _against_data(result: Result, name: str) -> Chart:
     )
 
 
-def _residuals(result: Result, name: str) -> Iterator[Block]:
+def _residuals(result: Result, name: str) -> Iterator[ReportBlock]:
     series, facts = _series(result, name), result.summary["observed"][name]
     series = series.isel(day=series["total_observed"].notnull().values)
     observed, low, high = (_by_region(series, each)[0] for each in ("observed", "low", "high"))
@@ -200,7 +205,7 @@ def _residuals(result: Result, name: str) -> Iterator[Block]:
     yield from (Paragraph(note, "note") for note in facts["notes"])
 
 
-def _region_fits(result: Result, series: xr.Dataset, within: Floats, rows: Floats) -> Table:
+def _region_fits(result: Result, series: xr.Dataset, within: Floats, rows: Floats) -> Tabular:
     """The regions that have rows, from the worst fitted."""
     shares, names = within / np.maximum(rows, 1), region_names(result.scenario.regions)
     order = [int(each) for each in np.argsort(shares, kind="stable") if rows[each]]
@@ -211,16 +216,16 @@ def _region_fits(result: Result, series: xr.Dataset, within: Floats, rows: Float
         "Fitted, summed": sums["expected"].values[order].tolist(),
         "Rows within the band": [Share(share) for share in shares[order]],
     }
-    return Table(columns, regions=order)
+    return Tabular(columns, regions=order)
 
 
-def _values(result: Result) -> Iterator[Block]:
+def _values(result: Result) -> Iterator[ReportBlock]:
     estimates, level = _estimates(result), percent(result.summary["interval"])
     caption = f"Low and high bound a {level} interval."
     if single := [each for each in estimates if each.value.size == 1]:
         ends = [_ends(each.value[0], each.low[0], each.high[0]) for each in single]
         columns = {heading: [each[heading][0] for each in ends] for heading in ends[0]}
-        yield Table({"Name": [each.name for each in single], **columns}, caption)
+        yield Tabular({"Name": [each.name for each in single], **columns}, caption)
     for each in estimates:
         if len(each.value) > 1:
             yield _over_time(result, each)
@@ -228,13 +233,13 @@ def _values(result: Result) -> Iterator[Block]:
             names = region_names(result.scenario.regions)
             title = each.name + (", in the last period" if len(each.value) > 1 else "")
             columns = {"Region": names, **_ends(each.value[-1], each.low[-1], each.high[-1])}
-            yield Table(columns, f"{title}. {caption}", range(len(names)))
+            yield Tabular(columns, f"{title}. {caption}", range(len(names)))
         elif each.days and len(each.value) > 1:
             columns = {
                 "From": list(map(Day, each.days)),
                 **_ends(*(rows[:, 0] for rows in (each.value, each.low, each.high))),
             }
-            yield Table(columns, f"{each.name}. {caption}")
+            yield Tabular(columns, f"{each.name}. {caption}")
 
 
 def _ends(value: Floats, low: Floats, high: Floats) -> dict[str, Any]:
@@ -244,7 +249,7 @@ def _ends(value: Floats, low: Floats, high: Floats) -> dict[str, Any]:
 def _over_time(result: Result, estimate: _Estimate) -> Chart:
     """Each period as a level stretch. For all regions together, the mean over everyone."""
     edges = [*(estimate.days or ()), result.summary["last_observed_day"]]
-    days, people = np.repeat(edges, 2)[1:-1], residents(result) + 1e-300
+    days = np.repeat(edges, 2)[1:-1]
     value, low, high = (
         np.repeat(rows, 2, axis=0) for rows in (estimate.value, estimate.low, estimate.high)
     )
@@ -255,7 +260,7 @@ def _over_time(result: Result, estimate: _Estimate) -> Chart:
             name,
             [Band(name, days, low[:, 0], high[:, 0]), Line(name, days, value[:, 0])],
         )
-    mean, mean_low, mean_high = (np.average(rows, 1, people) for rows in (value, low, high))
+    mean, mean_low, mean_high = (per_resident(result, rows) for rows in (value, low, high))
     return Chart(
         f"{name} over time",
         name,

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from epicordon.arrays import Floats
-from epicordon.output.blocks import Block, Chart, Headline, Line, Paragraph, Section, Table
+from epicordon.output.blocks import Chart, Headline, Line, Paragraph, ReportBlock, Section, Tabular
 from epicordon.output.labelling import region_names
 from epicordon.scenario.parts import Limit, Value
 from epicordon.words import counted, number, rounded
@@ -50,7 +50,7 @@ def sections(result: Result) -> list[Section]:
     limits = list(_limits(result))
     if not limits:
         return []
-    blocks: list[Block] = [_overview(result, limits)]
+    blocks: list[ReportBlock] = [_overview(result, limits)]
     if "shadow_prices" in result.groups:
         blocks.append(Paragraph(_PRICES, "note"))
     for limit, figures in limits:
@@ -100,7 +100,7 @@ def _sentence(result: Result, limit: Limit, figures: LimitFigures) -> str:
     )
 
 
-def _overview(result: Result, limits: list[tuple[Limit, LimitFigures]]) -> Table:
+def _overview(result: Result, limits: list[tuple[Limit, LimitFigures]]) -> Tabular:
     def standing(figures: LimitFigures) -> str:
         return "passed" if not figures["met"] else "binds" if figures["binds"] else "has room"
 
@@ -118,7 +118,9 @@ def _overview(result: Result, limits: list[tuple[Limit, LimitFigures]]) -> Table
         "Shadow price": column("shadow_price"),
     }
     shown = {name: cells for name, cells in columns.items() if any(c is not None for c in cells)}
-    return Table(shown, "Each limit where it is tightest. The price is for raising it throughout.")
+    return Tabular(
+        shown, "Each limit where it is tightest. The price is for raising it throughout."
+    )
 
 
 def _charts(result: Result, limit: Limit, figures: LimitFigures) -> Iterator[Chart]:
@@ -147,7 +149,7 @@ def _charts(result: Result, limit: Limit, figures: LimitFigures) -> Iterator[Cha
         yield Chart(title, "Fall in the objective", [Line("Shadow price", days, daily, "steps")])
 
 
-def _by_region(result: Result, limit: Limit) -> Table:
+def _by_region(result: Result, limit: Limit) -> Tabular:
     """The regions where the limit matters most."""
     count, horizon = len(result.scenario.regions), result.scenario.horizon
     use = _values(result, "limits", limit).reshape(-1, count)
@@ -168,7 +170,7 @@ def _by_region(result: Result, limit: Limit) -> Table:
     caption = f"“{limit.name}” by region"
     if len(rows) < len(chosen):
         caption += f": the {len(rows)} where it matters most"
-    return Table({"Region": [names[row] for row in rows], **cells}, caption, rows)
+    return Tabular({"Region": [names[row] for row in rows], **cells}, caption, rows)
 
 
 def _values(result: Result, group: str, limit: Limit) -> Floats:

@@ -8,10 +8,10 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from epicordon.arrays import Floats
-from epicordon.output.blocks import Block, Chart, Line, Paragraph, Section, Table
+from epicordon.output.blocks import Chart, Line, Paragraph, ReportBlock, Section, Tabular
 from epicordon.output.labelling import day_name, region_names
 from epicordon.output.quantities import quantities
-from epicordon.output.totals import residents, schedules
+from epicordon.output.totals import per_resident, residents, schedules
 from epicordon.words import joined, number, percent, rounded
 
 if TYPE_CHECKING:
@@ -31,14 +31,16 @@ def sections(result: Result) -> list[Section]:
     if "changes" not in result.summary:
         return []
     changes = result.summary["changes"]
-    blocks: list[Block] = []
+    blocks: list[ReportBlock] = []
     if learnt := _learnt(changes):
         columns: dict[str, Any] = {
             "Today's value of": list(learnt),
             "As the last plan had it": [pair["before"] for pair in learnt.values()],
             "As now fitted": [pair["after"] for pair in learnt.values()],
         }
-        blocks.append(Table(columns, "What the new counts changed. A value by region is its mean."))
+        blocks.append(
+            Tabular(columns, "What the new counts changed. A value by region is its mean.")
+        )
     for name, before, after in _plans(result):
         blocks += _compared(result, name, before, after)
     return [
@@ -109,11 +111,11 @@ def _gain(result: Result, changes: dict[str, Any]) -> Iterator[str]:
         yield f"The objective is {gain} lower than with the last plan carried on."
 
 
-def _compared(result: Result, name: str, before: Floats, after: Floats) -> Iterator[Block]:
-    days, people = result.last_plan["day"].values, residents(result) + 1e-300
+def _compared(result: Result, name: str, before: Floats, after: Floats) -> Iterator[ReportBlock]:
+    days, people = result.last_plan["day"].values, residents(result)
     lines = [
-        Line("This plan", days, after, "solid", np.average(after, 1, people)),
-        Line("The last plan", days, before, "dashed", np.average(before, 1, people)),
+        Line("This plan", days, after, "solid", per_resident(result, after)),
+        Line("The last plan", days, before, "dashed", per_resident(result, before)),
     ]
     yield Chart(f"{name}, in the two plans", quantities(result)[name].unit, lines)
     names = region_names(result.scenario.regions)
@@ -126,5 +128,5 @@ def _compared(result: Result, name: str, before: Floats, after: Floats) -> Itera
             "This plan": new[order].tolist(),
             "Change": (new - old)[order].tolist(),
         }
-        caption = f"The mean of {name} on the days of both plans, by change times population."
-        yield Table(columns, caption, order)
+        caption = f"The mean of {name} on the days of both plans. Most people affected first."
+        yield Tabular(columns, caption, order)

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from epicordon.arrays import Floats
-from epicordon.output.blocks import Block, Chart, Line, Paragraph, Section, Table
+from epicordon.output.blocks import Chart, Line, Paragraph, ReportBlock, Section, Tabular
 from epicordon.output.labelling import day_name, region_names
 from epicordon.output.quantities import NO_CONTROL, PLAN
 from epicordon.words import number
@@ -51,13 +51,13 @@ def sections(result: Result) -> list[Section]:
     group, whole = result.reproduction, result.summary["R0"]
     alone = group["R0_alone"].values
     said = in_words(result.scenario, math.inf if whole is None else whole, alone)
-    blocks: list[Block] = [Paragraph(" ".join([*said, *_control(result)]))]
+    blocks: list[ReportBlock] = [Paragraph(" ".join([*said, *_control(result)]))]
     if np.isfinite(group["Rt"].values).any():
         blocks.append(_chart(result))
     if np.isfinite(alone).all() and np.ptp(alone) > 1e-6 * alone.max():
         order, names = np.argsort(-alone).tolist(), region_names(result.scenario.regions)
         columns = {"Region": [names[each] for each in order], "R0 alone": alone[order].tolist()}
-        blocks.append(Table(columns, regions=order))
+        blocks.append(Tabular(columns, regions=order))
     return [Section("Reproduction numbers", [*blocks, Paragraph(_MEANING, "note")])]
 
 

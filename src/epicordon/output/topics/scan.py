@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 import xarray as xr
 
-from epicordon.output.blocks import Bars, Block, Chart, Line, Paragraph, Section, Table
+from epicordon.output.blocks import Bars, Chart, Line, Paragraph, ReportBlock, Section, Tabular
 from epicordon.output.scores import headings, notes, score_table, where_acceptable, write_scores
 from epicordon.words import number
 
@@ -47,7 +47,7 @@ def sections(result: Result) -> list[Section]:
     if "scan" not in result.groups:
         return []
     group = result.scan
-    blocks: list[Block] = [*_charts(group), table(result), *notes(group, _labels(group))]
+    blocks: list[ReportBlock] = [*_charts(group), table(result), *notes(group, _labels(group))]
     blocks += [Paragraph(_PRICES, "note")] if "cost" in group else []
     return [Section(f"If {group.attrs['key']} were different", blocks)]
 
@@ -60,7 +60,7 @@ def writers(result: Result) -> list[Writer]:
     return [partial(write_scores, group, "scan", leading=keys)]
 
 
-def table(result: Result) -> Table:
+def table(result: Result) -> Tabular:
     return score_table(result.scan, result.scan.attrs["key"], _labels(result.scan))
 
 

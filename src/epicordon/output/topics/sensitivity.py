@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from epicordon.arrays import Floats, Ints
-from epicordon.output.blocks import Bars, Block, Paragraph, Section, Share, Table
+from epicordon.output.blocks import Bars, Paragraph, ReportBlock, Section, Share, Tabular
 from epicordon.output.labelling import region_names
 from epicordon.output.totals import in_shares, sick
 from epicordon.words import joined, number, percent
@@ -32,7 +32,7 @@ def sections(result: Result) -> list[Section]:
     )
 
 
-def _parameters(result: Result) -> Iterator[Block]:
+def _parameters(result: Result) -> Iterator[ReportBlock]:
     """The model's own come first. The rest are weights and bounds, which the planner chose."""
     group = result.sensitivity
     names, effects = group["parameter"].values.tolist(), group["per_percent"].values.sum(axis=1)
@@ -52,7 +52,7 @@ def _parameters(result: Result) -> Iterator[Block]:
     yield Bars(title, "change in the objective for 1% more", labels, effects[shown])
 
 
-def _first_cases(result: Result) -> Iterator[Block]:
+def _first_cases(result: Result) -> Iterator[ReportBlock]:
     regions, infected = region_names(result.scenario.regions), sick(result.scenario.model)
     if len(regions) < 2 or not infected or in_shares(result):
         return
@@ -66,7 +66,7 @@ def _first_cases(result: Result) -> Iterator[Block]:
         )
 
 
-def _regions(result: Result) -> Iterator[Block]:
+def _regions(result: Result) -> Iterator[ReportBlock]:
     group, regions = result.sensitivity, region_names(result.scenario.regions)
     effects = group["per_percent"].values * group["in_dynamics"].values[:, None]
     ranked = _largest(np.abs(effects).ravel(), _MOST_SHOWN)
@@ -79,10 +79,10 @@ def _regions(result: Result) -> Iterator[Block]:
         "Change for 1% more": effects[rows, places].tolist(),
         "Share of the objective": _shares(result, effects[rows, places]),
     }
-    yield Table(columns, "Where a parameter matters most", places.tolist())
+    yield Tabular(columns, "Where a parameter matters most", places.tolist())
 
 
-def _links(result: Result, network: str) -> Iterator[Block]:
+def _links(result: Result, network: str) -> Iterator[ReportBlock]:
     links, regions = result.scenario.networks[network], region_names(result.scenario.regions)
     gains = -result.sensitivity[f"{network}_closing"].values
     ranked = _largest(gains, _MOST_SHOWN)
@@ -95,7 +95,7 @@ def _links(result: Result, network: str) -> Iterator[Block]:
         "Gain from closing": gains[ranked].tolist(),
         "Share of the objective": _shares(result, gains[ranked]),
     }
-    yield Table(columns, f"The links of “{network}” that are most worth closing")
+    yield Tabular(columns, f"The links of “{network}” that are most worth closing")
 
 
 def _largest(sizes: Floats, count: int) -> Ints:

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from epicordon.arrays import Flags
-from epicordon.output.blocks import Block, Chart, Day, Line, Paragraph, Section, Table
+from epicordon.output.blocks import Chart, Day, Line, Paragraph, ReportBlock, Section, Tabular
 from epicordon.output.labelling import day_name, region_names, where_in
 from epicordon.output.totals import schedules, triggered
 from epicordon.words import counted
@@ -23,7 +23,7 @@ def sections(result: Result) -> list[Section]:
         return []
     days = result.scenario.horizon.days[:-1]
     lines = [Line(name, days, on, "steps") for name, on in fired.items()]
-    blocks: list[Block] = [
+    blocks: list[ReportBlock] = [
         Paragraph(" ".join(_first(result, name, on) for name, on in fired.items())),
         Chart("Regions where a trigger is on", "regions", lines, keyed=True),
         _table(result, fired),
@@ -39,7 +39,7 @@ def _first(result: Result, name: str, on: Flags) -> str:
     return f"“{name}” is first triggered on {first}{later}."
 
 
-def _table(result: Result, fired: dict[str, Flags]) -> Table:
+def _table(result: Result, fired: dict[str, Flags]) -> Tabular:
     horizon, names = result.scenario.horizon, region_names(result.scenario.regions)
     rows = np.flatnonzero(np.any([on.any(axis=0) for on in fired.values()], axis=0)).tolist()
     columns: dict[str, list[str | float | None]] = {"Region": [names[row] for row in rows]}
@@ -51,4 +51,4 @@ def _table(result: Result, fired: dict[str, Flags]) -> Table:
         columns[f"“{name}”, alerts"] = (
             (np.diff(on.astype(int), axis=0, prepend=0) > 0).sum(axis=0).tolist()
         )
-    return Table(columns, regions=rows)
+    return Tabular(columns, regions=rows)

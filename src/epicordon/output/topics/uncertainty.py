@@ -9,15 +9,15 @@ import numpy as np
 
 from epicordon.output.blocks import (
     Band,
-    Block,
     Chart,
     Day,
     Headline,
     Line,
     Paragraph,
+    ReportBlock,
     Section,
     Share,
-    Table,
+    Tabular,
 )
 from epicordon.output.feedback import RULE_FILE, rule_columns
 from epicordon.output.labelling import region_names
@@ -125,7 +125,7 @@ def _runs(result: Result) -> list[tuple[str, str]]:
     return [(PLAN, ""), (NO_CONTROL, "_no_control")] if schedules(result) else [(NO_CONTROL, "")]
 
 
-def _spread(result: Result) -> Iterator[Block]:
+def _spread(result: Result) -> Iterator[ReportBlock]:
     facts = _facts(result)
     figures = [name for name in _FIGURES if name in facts]
     columns: dict[str, list[Any]] = {"": [_FIGURES[name] for name in figures]}
@@ -140,7 +140,7 @@ def _spread(result: Result) -> Iterator[Block]:
     if schedules(result):
         columns["Saved against no control"] = [facts[name]["gain"]["mean"] for name in figures]
         columns["Its standard error"] = [facts[name]["gain"]["standard_error"] for name in figures]
-    yield Table(columns, f"Over {counted(facts['paths'], 'path')}, from seed {facts['seed']}.")
+    yield Tabular(columns, f"Over {counted(facts['paths'], 'path')}, from seed {facts['seed']}.")
     shares = np.linspace(0, 1, min(_POINTS, facts["paths"]))
     lines = [
         Line(
@@ -182,7 +182,7 @@ def _medians(result: Result, name: str) -> Chart:
     )
 
 
-def _outbreak(result: Result) -> Iterator[Block]:
+def _outbreak(result: Result) -> Iterator[ReportBlock]:
     outbreak, paths = result.outbreak, _facts(result)["paths"]
     days = outbreak["day"].values
     lines = [
@@ -208,12 +208,12 @@ def _outbreak(result: Result) -> Iterator[Block]:
         columns["Chance with no control"] = list(
             map(Share, outbreak["arrived_no_control"].values[-1, order])
         )
-    yield Table(
+    yield Tabular(
         columns, "Infection has arrived once anyone in the region is infected.", order.tolist()
     )
 
 
-def _rule(result: Result) -> list[Block]:
+def _rule(result: Result) -> list[ReportBlock]:
     columns = {
         name: list(cells[:_MOST_RULE_ROWS]) for name, cells in rule_columns(result.feedback).items()
     }
@@ -227,5 +227,5 @@ def _rule(result: Result) -> list[Block]:
             "The schedule above is the mean of what the rule decides. For new counts, run "
             "“epicordon decide RESULT COUNTS --day DAY”."
         ),
-        Table(columns, f"{shown}The whole rule is in {RULE_FILE}."),
+        Tabular(columns, f"{shown}The whole rule is in {RULE_FILE}."),
     ]

@@ -14,6 +14,7 @@ from epicordon.scenario.parts import Horizon
 from epicordon.scenario.values.series import start_of
 
 SAME_DAY = 1e-6  # days
+DAYS_FORECAST = 14  # past the last report, at least
 
 # Months differ in length and holidays shift reports, so a gap a little over the usual one is whole.
 _SLACK = 1.5

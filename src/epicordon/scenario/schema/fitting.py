@@ -2,7 +2,7 @@
 
 from typing import Literal
 
-from epicordon.inputs.options import Number, Section, TableOptions, Text, Texts
+from epicordon.inputs.options import Number, Schema, TableOptions, Text, Texts
 from epicordon.scenario.schema.fields import Formula, Positive, ValueSetting
 
 
@@ -20,7 +20,7 @@ class ObservedSection(TableOptions):
     weekdays: bool | None = None
 
 
-class FitSection(Section):
+class FitSection(Schema):
     min: Number | None = None
     max: Number | None = None
     per: Literal["all", "region"] = "all"

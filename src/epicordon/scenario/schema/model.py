@@ -5,7 +5,7 @@ from typing import Annotated, Literal
 
 from pydantic import BeforeValidator, Field
 
-from epicordon.inputs.options import Number, Section
+from epicordon.inputs.options import Number, Schema
 from epicordon.scenario.schema.fields import Formula, Positive, Several, ValueSetting, shown
 from epicordon.scenario.schemes import Scheme
 
@@ -21,7 +21,7 @@ def _as_date(setting: object) -> datetime.date:
         raise ValueError(f"it needs a date such as 2021-01-04, not {shown(setting)}.") from None
 
 
-class TimeSection(Section):
+class TimeSection(Schema):
     days: Positive
     step: Positive = 1.0
     first_day: Number = 0.0
@@ -29,14 +29,14 @@ class TimeSection(Section):
     scheme: Literal[*map(str, Scheme)] = "euler"  # type: ignore[valid-type]
 
 
-class MoveSection(Section):
+class MoveSection(Schema):
     network: str
     rate: Formula = "1"
     pull: Formula = "1"
     compartments: Several[str] | None = None
 
 
-class ModelSection(Section):
+class ModelSection(Schema):
     compartments: Several[str]
     outside: Several[str] = ()
     define: dict[str, Formula] = Field(default_factory=dict)

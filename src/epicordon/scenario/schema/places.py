@@ -6,7 +6,7 @@ from pydantic import BeforeValidator, Field, model_validator
 
 from epicordon.errors import listed
 from epicordon.geography.kinds import KINDS, KindOptions
-from epicordon.inputs.options import LayerOptions, Number, Section, TableOptions, Text, Texts
+from epicordon.inputs.options import LayerOptions, Number, Schema, TableOptions, Text, Texts
 from epicordon.scenario.schema.fields import Count
 
 _KEYS_OF_LAYOUT = {"list": {"source", "target", "weight"}, "matrix": {"rows"}}
@@ -45,7 +45,7 @@ class RegionsSection(LayerOptions):
         return self
 
 
-class LinkSection(Section):
+class LinkSection(Schema):
     source: Text = Field(alias="from")
     target: Text = Field(alias="to")
     weight: Annotated[Number, Field(ge=0)] = 1.0
@@ -87,7 +87,7 @@ class NetworkSection(KindOptions, TableOptions):
         return self
 
 
-def _refuse_other_keys(section: Section, allowed: set[str], context: str) -> None:
+def _refuse_other_keys(section: Schema, allowed: set[str], context: str) -> None:
     """A key that would have no effect is more likely a mistake than a wish."""
     fields = type(section).model_fields
 

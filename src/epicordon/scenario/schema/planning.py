@@ -4,11 +4,11 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
-from epicordon.inputs.options import Number, Section, Text, Whole
+from epicordon.inputs.options import Number, Schema, Text, Whole
 from epicordon.scenario.schema.fields import Count, Formula, Positive, Seed, Several, ValueSetting
 
 
-class ControlSection(Section):
+class ControlSection(Schema):
     min: ValueSetting = 0.0
     max: ValueSetting = 1.0
     cost: Formula | None = None
@@ -26,13 +26,13 @@ class ControlSection(Section):
     enabled: bool = True
 
 
-class ObjectiveSection(Section):
+class ObjectiveSection(Schema):
     daily: Formula | None = None
     final: Formula | None = None
     regions: Several[Text] | None = None
 
 
-class LimitSection(Section):
+class LimitSection(Schema):
     quantity: Formula
     max: ValueSetting | None = None
     min: ValueSetting | None = None
@@ -43,7 +43,7 @@ class LimitSection(Section):
     enabled: bool = True
 
 
-class SolverSection(Section):
+class SolverSection(Schema):
     """None leaves the choice to the method."""
 
     method: Literal["auto", "sweep"] = "auto"

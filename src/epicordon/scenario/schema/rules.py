@@ -1,10 +1,10 @@
 """[rules.NAME]."""
 
-from epicordon.inputs.options import Section
+from epicordon.inputs.options import Schema
 from epicordon.scenario.schema.fields import Formula
 
 
-class RuleSection(Section):
+class RuleSection(Schema):
     controls: dict[str, Formula] | None = None
     share: Formula | None = None
     priority: Formula | None = None

@@ -4,7 +4,7 @@ from typing import Literal
 
 from pydantic import Field
 
-from epicordon.inputs.options import Section, Text
+from epicordon.inputs.options import Schema, Text
 from epicordon.scenario.schema.fields import ValueSetting
 from epicordon.scenario.schema.fitting import FitSection, ObservedSection
 from epicordon.scenario.schema.model import ModelSection, TimeSection
@@ -21,7 +21,7 @@ from epicordon.scenario.schema.uncertainty import UncertaintySection
 FORMAT = 1
 
 
-class Settings(Section):
+class Settings(Schema):
     """What the scenario says once the variant and the other changes are applied."""
 
     format: Literal[1]

@@ -4,14 +4,14 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
-from epicordon.inputs.options import Number, Section, TableOptions
+from epicordon.inputs.options import Number, Schema, TableOptions
 from epicordon.scenario.schema.fields import Count, Positive, Seed, ValueSetting
 
 Paths = Annotated[Count, Field(le=10_000_000)]
 Family = Literal["normal", "log-normal", "uniform", "gamma", "beta"]
 
 
-class DistributionSection(Section):
+class DistributionSection(Schema):
     """How a parameter or an initial count varies around its written value, which is the mean."""
 
     distribution: Family
@@ -22,7 +22,7 @@ class DistributionSection(Section):
     per: Literal["all", "region"] = "all"
 
 
-class UncertaintySection(Section):
+class UncertaintySection(Schema):
     """None leaves a number of paths to the size of the problem."""
 
     paths: Paths | None = None
