@@ -25,7 +25,7 @@ _EXTREMES = {"min": "minimum", "max": "maximum"}
 _STRUCTURAL_EXPONENTS = (2, 3, 4)
 
 
-class Scope(Protocol):
+class Meanings(Protocol):
     """What the names, numbers and sums of an expression stand for."""
 
     def name(self, name: str) -> Node: ...
@@ -36,10 +36,10 @@ class Scope(Protocol):
         """A term that reads other regions: `incoming`, `outgoing`, `total` or `source`."""
 
 
-def lower(tree: Term, scope: Scope) -> Node:
+def lower(tree: Term, meanings: Meanings) -> Node:
     nodes: dict[Term, Node] = {}
     for term in in_order([tree], _inner):
-        nodes[term] = _lower_term(term, [nodes[each] for each in _inner(term)], scope)
+        nodes[term] = _lower_term(term, [nodes[each] for each in _inner(term)], meanings)
     return nodes[tree]
 
 
@@ -61,14 +61,14 @@ def _is_small_power(term: Term) -> bool:
     return term.kind == "**" and term.arguments[1].value in _STRUCTURAL_EXPONENTS
 
 
-def _lower_term(term: Term, arguments: list[Node], scope: Scope) -> Node:
+def _lower_term(term: Term, arguments: list[Node], meanings: Meanings) -> Node:
     kind = term.kind
     if kind == "name":
-        return scope.name(term.name)
+        return meanings.name(term.name)
     if kind == "number":
-        return scope.number(term)
+        return meanings.number(term)
     if kind in REACHING:
-        return scope.reach(term)
+        return meanings.reach(term)
     if _is_small_power(term):
         return arguments[0] ** number(term.arguments[1].value)
     if kind in _MIRRORED:
