@@ -7,9 +7,6 @@ from functools import cache, reduce
 from typing import Any, TypeVar
 
 import numpy as np
-from numpy.typing import ArrayLike
-
-from epicordon.arrays import Floats
 
 Answer = TypeVar("Answer")
 
@@ -24,21 +21,20 @@ def cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
-def in_parts(job: Callable[[int, int], Answer], size: int, width: int = 1) -> list[Answer]:
-    """`job(start, stop)` for each part of `size` rows of `width` entries.
+def in_parts(job: Callable[[int, int], Answer], size: int) -> list[Answer]:
+    """`job(start, stop)` for each part of a vector.
 
     The parts do not depend on the number of cores, so neither does a sum of the answers.
     """
-    rows = max(1, _PART // max(width, 1))
-    if size <= rows:
+    if size <= _PART:
         return [job(0, size)]
-    starts, answers = iter(range(0, size, rows)), {}
+    starts, answers = iter(range(0, size, _PART)), {}
 
     def take_parts() -> None:
         for start in starts:
-            answers[start] = job(start, min(start + rows, size))
+            answers[start] = job(start, min(start + _PART, size))
 
-    others = [_pool(os.getpid()).submit(take_parts) for _ in range(min(cores(), size // rows) - 1)]
+    others = [_pool(os.getpid()).submit(take_parts) for _ in range(min(cores(), size // _PART) - 1)]
     take_parts()
     for other in others:
         if not other.cancel():
@@ -48,15 +44,6 @@ def in_parts(job: Callable[[int, int], Answer], size: int, width: int = 1) -> li
 
 def summed_in_parts(job: Callable[[int, int], Any], size: int) -> Any:
     return reduce(np.add, in_parts(job, size))
-
-
-def copy_in_parts(target: Floats, source: ArrayLike) -> None:
-    """`target[...] = source`, for a target of [row, entry]."""
-    if target.size <= _PART:
-        target[...] = source
-        return
-    whole = np.broadcast_to(source, target.shape)
-    in_parts(lambda start, stop: np.copyto(target[start:stop], whole[start:stop]), *target.shape)
 
 
 @cache

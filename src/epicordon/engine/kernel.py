@@ -5,7 +5,6 @@ from collections.abc import Collection
 from numpy.typing import ArrayLike
 
 from epicordon.arrays import Floats
-from epicordon.cores import copy_in_parts
 from epicordon.engine.generate import Program, generate
 from epicordon.engine.lookahead import with_early_sums
 from epicordon.engine.passes import Slot, backward_pass, forward_pass, slot_of
@@ -100,7 +99,7 @@ class Kernel:
 
     def _clear(self, slots: Collection[Slot]) -> None:
         for slot in slots:
-            copy_in_parts(self._workspace.buffer(slot).padded, 0.0)
+            self._workspace.buffer(slot).padded.fill(0.0)
 
 
 def _threads(problem: Problem, forward: Program, asked: int | None) -> int:

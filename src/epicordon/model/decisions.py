@@ -6,7 +6,6 @@ from dataclasses import dataclass
 import numpy as np
 
 from epicordon.arrays import Floats, Ints
-from epicordon.cores import copy_in_parts
 from epicordon.errors import InputError
 from epicordon.model.switches import sites
 from epicordon.scenario.parts import Control, Value
@@ -83,7 +82,7 @@ class Decisions:
         """A new vector, from each part's values."""
         vector = np.empty(self.size)
         for part in self.parts.values():
-            copy_in_parts(part.of(vector), values(part))
+            part.of(vector)[...] = values(part)
         return vector
 
     def schedule(self, vector: Floats) -> dict[str, Floats]:

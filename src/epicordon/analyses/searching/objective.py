@@ -7,7 +7,6 @@ import numpy as np
 
 from epicordon.analyses.running.faults import went_wrong
 from epicordon.arrays import Floats
-from epicordon.cores import copy_in_parts
 from epicordon.engine.kernel import Kernel
 from epicordon.engine.probe import along
 from epicordon.model import names
@@ -62,11 +61,7 @@ class Objective:
     def place(self, x: Floats) -> None:
         """Give the kernel these decisions, without running it."""
         for name, part in self.decisions.parts.items():
-            rows = self.kernel.input(names.decision(name))
-            if isinstance(part.columns, slice):
-                copy_in_parts(rows, part.of(x))
-            else:
-                rows[:, part.columns] = part.of(x)
+            self.kernel.input(names.decision(name))[:, part.columns] = part.of(x)
 
     def value(self, x: Floats) -> float:
         """The objective, or infinity if a count goes negative or a number is not finite."""
