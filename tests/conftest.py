@@ -1,4 +1,5 @@
 import os
+import signal
 
 import pytest
 from known_cases import DATA
@@ -12,6 +13,14 @@ def data():
     if not DATA.is_dir():
         pytest.skip(f"{NO_DATA} at {DATA}; point EPICORDON_DATA at it")
     return DATA
+
+
+@pytest.fixture
+def ctrl_c():
+    """A function that presses Ctrl-C. It works in a background job too, which would ignore it."""
+    earlier = signal.signal(signal.SIGINT, signal.default_int_handler)
+    yield lambda: signal.raise_signal(signal.SIGINT)
+    signal.signal(signal.SIGINT, earlier)
 
 
 @pytest.hookimpl(wrapper=True)

@@ -1,5 +1,4 @@
 import contextlib
-import signal
 
 import numpy as np
 import pytest
@@ -124,13 +123,10 @@ def test_the_adjoint_is_the_price_of_one_more_case():
 
 
 @pytest.mark.parametrize("presses", [1, 2])
-def test_it_takes_a_second_ctrl_c_to_stop_a_plan_being_saved(presses, tmp_path, request):
-    earlier = signal.signal(signal.SIGINT, signal.default_int_handler)  # background jobs ignore it
-    request.addfinalizer(lambda: signal.signal(signal.SIGINT, earlier))
-
+def test_it_takes_a_second_ctrl_c_to_stop_a_plan_being_saved(presses, tmp_path, ctrl_c):
     def press(_):
         for _ in range(presses):
-            signal.raise_signal(signal.SIGINT)
+            ctrl_c()
 
     with contextlib.suppress(KeyboardInterrupt):
         close(plan(towns()), tmp_path, report=False, extra=[press])

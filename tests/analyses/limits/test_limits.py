@@ -224,12 +224,12 @@ def test_a_saved_result_tells_of_its_limits(tmp_path):
     assert sections(result)[0].blocks[0].columns["Standing"] == ["binds", "binds"]
 
 
-def test_ctrl_c_leaves_an_unfinished_plan_that_keeps_to_its_doses():
+def test_ctrl_c_leaves_an_unfinished_plan_that_keeps_to_its_doses(ctrl_c):
     iterations = itertools.count()
 
     def interrupt(_):
         if next(iterations) == 2:
-            signal.raise_signal(signal.SIGINT)
+            ctrl_c()
 
     result = ec.plan(limited(doses=DOSES), analyse=False, progress=interrupt)
     assert result.status == "unfinished"
