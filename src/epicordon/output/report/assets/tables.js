@@ -29,10 +29,10 @@ function setUpTables(page) {
   for (const button of $$(".more")) {
     const unfolding = button.textContent;
     button.addEventListener("click", () => {
-      const folded = button.parentNode.classList.toggle("long");
-      button.textContent = folded ? unfolding : "Show fewer rows";
-      button.setAttribute("aria-expanded", !folded);
-      if (folded) button.scrollIntoView({ block: "nearest" });
+      const cut = button.parentNode.classList.toggle("long");
+      button.textContent = cut ? unfolding : "Show fewer rows";
+      button.setAttribute("aria-expanded", !cut);
+      if (cut) button.scrollIntoView({ block: "nearest" });
     });
   }
   for (const body of $$("tbody")) {
