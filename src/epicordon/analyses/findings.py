@@ -7,6 +7,7 @@ from epicordon.analyses.running.assembly import extended
 from epicordon.analyses.running.reach import with_reach
 from epicordon.analyses.running.replay import Replayer, Run
 from epicordon.analyses.triggers.finding import with_idle_triggers
+from epicordon.interrupts import stop_if_pressed
 from epicordon.output.result import Result
 
 # Each gets the result so far, the replayer whose kernel last ran the plan, and that run.
@@ -26,6 +27,7 @@ def with_analyses(result: Result, replayer: Replayer, run: Run) -> Result:
     """A plan may have taken hours, so neither a failure here nor Ctrl-C may lose it."""
     for name, finding in _analyses().items():
         try:
+            stop_if_pressed()
             result = finding(result, replayer, run)
         except KeyboardInterrupt:
             return extended(result, warnings=[f"Ctrl-C left out {name} and any later analyses."])

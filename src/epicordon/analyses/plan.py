@@ -13,10 +13,11 @@ from epicordon.analyses.searching.methods import search
 from epicordon.analyses.searching.search import Request
 from epicordon.analyses.uncertain.analysing import analysed
 from epicordon.analyses.uncertain.samples import NOTHING_UNCERTAIN, is_random
+from epicordon.interrupts import stopping_gently
 from epicordon.model.formulation import Formulation
 from epicordon.output.result import Result
 from epicordon.scenario.scenario import Scenario, require_scenario
-from epicordon.solvers.monitor import Iterate, holding_ctrl_c
+from epicordon.solvers.monitor import Iterate
 
 
 def plan(
@@ -40,6 +41,7 @@ def plan(
     return answer(Request(scenario, first, progress, executor), analyse)
 
 
+@stopping_gently()
 def answer(request: Request, analyse: bool) -> Result:
     scenario = request.scenario
     if is_random(scenario):
@@ -50,12 +52,11 @@ def answer(request: Request, analyse: bool) -> Result:
     replayer = Replayer(Formulation(scenario), adjoints=True)
     baseline = replayer.run()
     found = search(request)
-    with holding_ctrl_c():
-        run = replayer.run(found.schedule)
-        seconds = dict(found.summary["seconds"])
-        seconds["compile"] += replayer.kernel.seconds_compiling
-        summary = {"command": "plan", "status": found.status, **found.summary, "seconds": seconds}
-        result = extended(assemble(scenario, run, baseline, summary), groups=found.groups)
+    run = replayer.run(found.schedule)
+    seconds = dict(found.summary["seconds"])
+    seconds["compile"] += replayer.kernel.seconds_compiling
+    summary = {"command": "plan", "status": found.status, **found.summary, "seconds": seconds}
+    result = extended(assemble(scenario, run, baseline, summary), groups=found.groups)
     if scenario.uncertainty:
         result = extended(result, {"standard_error": 0.0}, warnings=[NOTHING_UNCERTAIN])
     return with_findings(result, replayer, run, analyse)

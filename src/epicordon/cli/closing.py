@@ -11,6 +11,7 @@ import typer
 from rich.console import Console, RenderableType
 
 from epicordon.cli.terminal import say, say_warning
+from epicordon.interrupts import holding_ctrl_c
 
 if TYPE_CHECKING:
     from epicordon.output.folder import Writer
@@ -43,11 +44,10 @@ def close(
     shown: Iterable[RenderableType] = (),
 ) -> None:
     """Save and sum up. `extra` writes more files, and `shown` is printed under the summary."""
-    from epicordon.output.saving import save_result
-    from epicordon.output.summary import digest
-    from epicordon.solvers.monitor import holding_ctrl_c
-
     with holding_ctrl_c():
+        from epicordon.output.saving import save_result
+        from epicordon.output.summary import digest
+
         names = save_result(result, out, report=report, figures=figures, extra=extra)
     words = digest(result)
     say(result.scenario.title, "bold")

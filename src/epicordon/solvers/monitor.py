@@ -1,10 +1,7 @@
 """How long a solve may go on, what it has done so far, and how it ended."""
 
-import signal
-import threading
 import time
-from collections.abc import Callable, Iterator
-from contextlib import AbstractContextManager, contextmanager
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from enum import Enum
 
@@ -12,6 +9,7 @@ import numpy as np
 
 from epicordon.arrays import Floats
 from epicordon.compiling import seconds_loading
+from epicordon.interrupts import ctrl_c_pressed, worth_keeping
 
 _DEFAULT_ITERATIONS = 50_000
 
@@ -19,25 +17,6 @@ _DEFAULT_ITERATIONS = 50_000
 def _now() -> float:
     """A clock that stands still while routines are compiled or loaded."""
     return time.perf_counter() - seconds_loading()
-
-
-@contextmanager
-def holding_ctrl_c(note: Callable[[], object] = lambda: None) -> Iterator[None]:
-    """A first Ctrl-C only calls `note`, so that work is not lost. A second is raised as usual."""
-
-    def held(*_: object) -> None:
-        signal.signal(signal.SIGINT, signal.default_int_handler)
-        note()
-
-    ours = threading.current_thread() is threading.main_thread()
-    ours = ours and signal.getsignal(signal.SIGINT) is signal.default_int_handler
-    if ours:
-        signal.signal(signal.SIGINT, held)
-    try:
-        yield
-    finally:
-        if ours:
-            signal.signal(signal.SIGINT, signal.default_int_handler)
 
 
 class Stop(Enum):
@@ -104,19 +83,16 @@ class Monitor:
     def seconds(self) -> float:
         return _now() - self._started
 
-    def catching_interrupts(self) -> AbstractContextManager[None]:
-        """Make a first Ctrl-C end the solves at their next iteration, even if it falls between."""
-        return holding_ctrl_c(lambda: setattr(self, "interrupted", True))
-
     def record(self, objective: float, stationarity: float) -> None:
         """Note one iteration."""
+        worth_keeping()
         self.history.append(Iterate(objective, stationarity, self.evaluations, self.seconds))
         if self.progress:
             self.progress(self.history[-1])
 
     def spent(self) -> Stop | None:
         """The reason to stop now, if there is one."""
-        if self.interrupted:
+        if self.interrupted or ctrl_c_pressed():
             return Stop.INTERRUPTED
         if self.max_seconds is not None and self.seconds >= self.max_seconds:
             return Stop.SECONDS

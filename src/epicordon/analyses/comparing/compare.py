@@ -25,6 +25,7 @@ from epicordon.analyses.running.schedules import PlanSource
 from epicordon.analyses.searching.search import Found
 from epicordon.analyses.simulate import simulate
 from epicordon.errors import InputError, listed
+from epicordon.interrupts import stopping_gently
 from epicordon.model.formulation import Formulation
 from epicordon.output.result import Result
 from epicordon.output.scores import AS_WRITTEN
@@ -35,6 +36,7 @@ Plans = PlanSource | Mapping[str, PlanSource] | None
 _MISHAPS = ("failed", "skipped", "unfinished")
 
 
+@stopping_gently()
 def compare(
     scenario: Scenario,
     *,

@@ -17,6 +17,7 @@ from epicordon.analyses.plan import answer
 from epicordon.analyses.searching.search import Request
 from epicordon.analyses.workers.crew import Crew
 from epicordon.errors import InputError
+from epicordon.interrupts import ctrl_c_pressed
 from epicordon.model.decisions import Schedule
 from epicordon.output.result import Result
 from epicordon.scenario.scenario import Scenario
@@ -99,7 +100,7 @@ class Planners:
 
     @property
     def interrupted(self) -> bool:
-        return self._halt.called
+        return self._halt.called or ctrl_c_pressed()
 
     def note_end(self, name: str, found: Score, summary: Mapping[str, Any]) -> None:
         """Tell of a search that has ended, and stop if it was by Ctrl-C."""
@@ -125,7 +126,7 @@ class Planners:
     def attempt(self, trials: Sequence[Trial]) -> list[Planned]:
         """An attempt for each trial, which depends on that trial alone."""
         done: list[Planned] = []
-        attempts = self._crew.map(_Planner.attempt, trials)
+        attempts = self._crew.map(_Planner.attempt, trials, stoppable=True)
         try:
             while len(done) < len(trials) and not self.interrupted:
                 done.append(each := next(attempts))

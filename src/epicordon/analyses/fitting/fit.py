@@ -23,6 +23,7 @@ from epicordon.analyses.searching.search import Found
 from epicordon.arrays import Floats
 from epicordon.engine.probe import along
 from epicordon.errors import InputError
+from epicordon.interrupts import stopping_gently
 from epicordon.model.decisions import Schedule
 from epicordon.model.formulation import Formulation
 from epicordon.output.result import Result
@@ -44,6 +45,7 @@ _STOPS = {
 }
 
 
+@stopping_gently()
 def fit(
     scenario: Scenario,
     plan: PlanSource | None = None,

@@ -20,6 +20,7 @@ from epicordon.analyses.running.schedules import PlanSource, read_schedule
 from epicordon.arrays import Flags
 from epicordon.errors import InputError, listed, quoted, suggest
 from epicordon.inputs.files import route
+from epicordon.interrupts import stopping_gently
 from epicordon.model.decisions import Schedule
 from epicordon.output.onward import UNCERTAIN, onward_scenario
 from epicordon.output.result import Result, open_result
@@ -35,6 +36,7 @@ _FROM_THE_FIT = ("parameters", "interval", "observed", "last_observed_day", "spe
 _NAME_THE_COUNTS = "If the counts or the result have moved, name the table with --counts."
 
 
+@stopping_gently()
 def replan(
     last: Result | str | PathLike[str],
     counts: Counts | Mapping[str, Counts] | None = None,

@@ -23,15 +23,13 @@ class Descender:
     def attempt(self, start: Floats, monitor: Monitor, rival: float) -> Attempt:
         limits, objective, earlier = self._limits, self.objective, len(monitor.history)
         limits.forget()
-        with monitor.catching_interrupts():
-            outcome = self._kinks.solve(objective, limits, start, monitor, rival)
+        outcome = self._kinks.solve(objective, limits, start, monitor, rival)
         outcome = replace(outcome, history=outcome.history[earlier:])
         return Attempt(outcome, outcome.stop, doubtful=self._on_a_ridge(outcome))
 
     def found(self, best: Attempt, monitor: Monitor) -> Found:
         objective = self.objective
-        with monitor.catching_interrupts():
-            outcome = self._limits.finished(objective, best.ended, monitor)
+        outcome = self._limits.finished(objective, best.ended, monitor)
         schedule = objective.decisions.schedule(outcome.x)
         found = Found.of(schedule, outcome, monitor, objective.kernel.seconds_compiling)
         return self._limits.priced(found, outcome)

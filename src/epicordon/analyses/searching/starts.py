@@ -103,7 +103,7 @@ def _side_by_side(
     deadline = None if most is None else time.time() + most - monitor.seconds
     task = partial(_apart, replace(monitor, progress=stop_if_abandoned), deadline)
     with Crew(partial(method, request.scenario, ()), request.executor) as crew:
-        for attempt, evaluations, gradients in crew.map(task, starts):
+        for attempt, evaluations, gradients in crew.map(task, starts, stoppable=True):
             monitor.evaluations += evaluations
             monitor.gradients += gradients
             if request.progress:

@@ -100,13 +100,12 @@ class Jumper:
 def _best(stages: Iterator[Attempt], monitor: Monitor) -> Attempt:
     """The best plan of as many stages as the budget allows."""
     best, history = None, []
-    with monitor.catching_interrupts():
-        for each in stages:
-            best = each if best is None or each.beats(best) else best
-            figures = best.outcome.value, best.outcome.stationarity
-            history.append(Iterate(*figures, monitor.evaluations, monitor.seconds))
-            if monitor.spent():
-                break
+    for each in stages:
+        best = each if best is None or each.beats(best) else best
+        figures = best.outcome.value, best.outcome.stationarity
+        history.append(Iterate(*figures, monitor.evaluations, monitor.seconds))
+        if monitor.spent():
+            break
     assert best is not None
     if math.isinf(best.outcome.value):
         ending = Stop.BAD_START

@@ -74,8 +74,9 @@ def foresee(course: Course, schedule: Outcome) -> tuple[PathScores, Outcome]:
         setup, schedule.x, course.curvature, course.trigger_widths, patience, time.time() + seconds
     )
     tally, stop, stationarity = Tally(), Stop.STATIONARY, 0.0
+    task = partial(_Seer.plan, sample=sample)
     with Crew(partial(_Seer, brief), course.executor) as crew:
-        for more, endings in crew.map(partial(_Seer.plan, sample=sample), sample.tasks):
+        for more, endings in crew.map(task, sample.tasks, stoppable=True):
             tally.absorb(more)
             stop = max(stop, *(each.stop for each in endings), key=_STOPS.index)
             stationarity = max(stationarity, *(each.stationarity for each in endings))

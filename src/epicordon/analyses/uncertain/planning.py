@@ -21,7 +21,7 @@ from epicordon.analyses.uncertain.scoring import PathScores, score_paths, score_
 from epicordon.errors import InputError
 from epicordon.model.feedback import Coefficients
 from epicordon.output.result import Result
-from epicordon.solvers.monitor import Outcome, Stop, holding_ctrl_c
+from epicordon.solvers.monitor import Outcome, Stop
 
 _NO_BETTER = "no better plan was found nearby"
 
@@ -45,11 +45,10 @@ def plan_over_paths(request: Request) -> Result:
     schedule = course.decisions.schedule(outcome.x) if rule is None else {}
     found = Found.of(schedule, outcome, course.monitor, course.seconds_compiling, "best-found")
     groups = dict(found.groups)
-    with holding_ctrl_c():
-        if rule is not None:
-            scored = score_rule(scenario, rule, executor, adjoints=True)
-            groups["feedback"] = rule_group(scenario, rule)
-        scored = scored or score_paths(scenario, schedule, executor=executor, adjoints=True)
+    if rule is not None:
+        scored = score_rule(scenario, rule, executor, adjoints=True)
+        groups["feedback"] = rule_group(scenario, rule)
+    scored = scored or score_paths(scenario, schedule, executor=executor, adjoints=True)
     earlier = first.summary["seconds"]
     seconds = {part: earlier[part] + own for part, own in found.summary["seconds"].items()}
     summary: dict[str, Any] = {

@@ -8,17 +8,19 @@ import uuid
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Executor, Future, ThreadPoolExecutor
-from contextlib import ExitStack
+from contextlib import ExitStack, suppress
 from dataclasses import dataclass, field
 from typing import Any, Generic, Self, TypeVar
 
 from epicordon.cores import cores
+from epicordon.interrupts import stop_if_pressed
 
 Tool = TypeVar("Tool")
 Item = TypeVar("Item")
 Answer = TypeVar("Answer")
 
 _AHEAD_ON_A_CLUSTER = 256  # tasks in flight, which bounds the answers that wait in memory
+_SECONDS_BETWEEN_LOOKS = 0.1
 _JOBS_KEPT = 4  # by a worker that is never told when a job ends
 
 
@@ -58,8 +60,13 @@ class Crew(Generic[Tool]):
     def __exit__(self, *_: object) -> None:
         self._closing.close()
 
-    def map(self, task: Callable[[Tool, Item], Answer], items: Iterable[Item]) -> Iterator[Answer]:
-        """Each `task(tool, item)`, in the items' order, so that sums come out the same anywhere."""
+    def map(
+        self, task: Callable[[Tool, Item], Answer], items: Iterable[Item], stoppable: bool = False
+    ) -> Iterator[Answer]:
+        """Each `task(tool, item)`, in the items' order, so that sums come out the same anywhere.
+
+        If `stoppable`, a noted Ctrl-C is raised here, since other processes do not hear of it.
+        """
         executor = self._executor
         if executor is None:
             yield from (self._job.run(task, item) for item in items)
@@ -68,10 +75,10 @@ class Crew(Generic[Tool]):
 
         def oldest() -> Any:
             item, future = waiting.popleft()
-            answer = future.result()
+            answer = _awaited(future, stoppable)
             if isinstance(answer, _Unprepared):
                 parcel = pickle.dumps(self._job.prepare)
-                answer = executor.submit(_work, self._key, task, item, parcel).result()
+                answer = _awaited(executor.submit(_work, self._key, task, item, parcel), stoppable)
             return answer
 
         try:
@@ -91,6 +98,14 @@ def stop_if_abandoned(_: object) -> None:
     key = getattr(_thread, "job", None)
     if key is not None and key not in _jobs:
         raise KeyboardInterrupt
+
+
+def _awaited(future: Future[Any], stoppable: bool) -> Any:
+    while stoppable and not future.done():
+        stop_if_pressed()
+        with suppress(TimeoutError):
+            future.exception(_SECONDS_BETWEEN_LOOKS)
+    return future.result()
 
 
 def _is_dask(executor: object) -> bool:
