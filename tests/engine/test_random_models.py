@@ -57,7 +57,7 @@ def test_counts_objective_and_gradient_match_an_independent_implementation(seed,
 @pytest.mark.parametrize("seed", range(3))
 def test_closed_models_conserve_people(seed):
     result = ec.simulate(ec.Scenario(**random_sections(seed, closed=True)), analyse=False)
-    people = result.states.to_array().sum(["variable", "region"])
+    people = result.states.to_dataarray().sum(["variable", "region"])
     assert not np.allclose(result.states["S"][0], result.states["S"][-1])
     np.testing.assert_allclose(people, people[0].item(), rtol=1e-13)
 
@@ -78,7 +78,7 @@ def test_reordering_the_regions_changes_nothing(seed):
 
     assert other.objective == pytest.approx(one.objective, rel=1e-12)
     in_order = other.states.sel(region=one.states["region"])
-    np.testing.assert_allclose(in_order.to_array(), one.states.to_array(), rtol=1e-11)
+    np.testing.assert_allclose(in_order.to_dataarray(), one.states.to_dataarray(), rtol=1e-11)
 
 
 @pytest.mark.parametrize("seed", range(3))
