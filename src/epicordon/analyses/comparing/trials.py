@@ -15,7 +15,7 @@ from epicordon.analyses.comparing.rules import rule_options
 from epicordon.analyses.comparing.scores import Score, failure, score
 from epicordon.analyses.plan import answer
 from epicordon.analyses.searching.search import Request
-from epicordon.analyses.workers.crew import Crew
+from epicordon.analyses.workers.crew import Crew, stop_if_abandoned
 from epicordon.errors import InputError
 from epicordon.interrupts import ctrl_c_pressed
 from epicordon.model.decisions import Schedule
@@ -68,17 +68,6 @@ def unbeaten(
     return again if score(again).beats(own) else result
 
 
-@dataclass
-class _Halt:
-    """Stops the searches in this process's other threads, which Ctrl-C does not reach."""
-
-    called: bool = False
-
-    def check(self, _: Iterate) -> None:
-        if self.called:
-            raise KeyboardInterrupt
-
-
 class Planners:
     """Workers that plan trials of one scenario. After Ctrl-C they skip what is left."""
 
@@ -88,8 +77,8 @@ class Planners:
         executor: Executor | None,
         progress: Callable[[Ending], None] | None,
     ) -> None:
-        self._halt, self._executor, self._progress = _Halt(), executor, progress
-        self._crew = Crew(partial(_Planner, scenario, self._halt), executor)
+        self._executor, self._progress, self._halted = executor, progress, False
+        self._crew = Crew(partial(_Planner, scenario), executor)
 
     def __enter__(self) -> Self:
         self._crew.__enter__()
@@ -100,11 +89,11 @@ class Planners:
 
     @property
     def interrupted(self) -> bool:
-        return self._halt.called or ctrl_c_pressed()
+        return self._halted or ctrl_c_pressed()
 
     def note_end(self, name: str, found: Score, summary: Mapping[str, Any]) -> None:
         """Tell of a search that has ended, and stop if it was by Ctrl-C."""
-        self._halt.called |= summary.get("message") == Stop.INTERRUPTED.value
+        self._halted |= summary.get("message") == Stop.INTERRUPTED.value
         if self._progress:
             stationarity = summary.get("stationarity")
             ending = Ending(
@@ -119,7 +108,9 @@ class Planners:
 
     def best_plan(self, scenario: Scenario, start: Schedule | None = None) -> Result:
         """One plan in full, here and now, with the workers free to help it."""
-        result = answer(Request(scenario, start, self._halt.check, self._executor), analyse=False)
+        result = answer(
+            Request(scenario, start, self._stop_if_halted, self._executor), analyse=False
+        )
         self.note_end("best plan", score(result), result.summary)
         return result
 
@@ -132,14 +123,17 @@ class Planners:
                 done.append(each := next(attempts))
                 self.note_end(trials[len(done) - 1].name, each.score, each.summary)
         except KeyboardInterrupt:
-            self._halt.called = True
+            self._halted = True
         return done + [_SKIPPED] * (len(trials) - len(done))
+
+    def _stop_if_halted(self, _: Iterate) -> None:
+        if self._halted:
+            raise KeyboardInterrupt
 
 
 @dataclass(frozen=True, eq=False)
 class _Planner:
     scenario: Scenario
-    halt: _Halt
 
     def attempt(self, trial: Trial) -> Planned:
         try:
@@ -154,7 +148,7 @@ class _Planner:
         fits = alike(scenario, self.scenario)
 
         def search_from(start: Schedule | None) -> Result:
-            return answer(Request(scenario, start, self.halt.check), analyse=False)
+            return answer(Request(scenario, start, stop_if_abandoned), analyse=False)
 
         result = search_from(trial.start if fits else None)
         rules = rule_options(scenario) if trial.with_rules and scenario.controls else []
