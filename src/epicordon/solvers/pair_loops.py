@@ -100,7 +100,9 @@ def measure(
     """
     part, count = slice(start, stop), slots.size
     here, slope, h, low, high = x[part], g[part], reach[part], lower[part], upper[part]
-    given, point, inside = aimed[part], out[part], free[part]
+    # An empty array may seem to overlap `out`. The loop would then run unvectorised, and so add up
+    # in another order.
+    given, point, inside = (aimed if aimed.size else x)[part], out[part], free[part]
     threes = np.full(max(count, 1) + 2, len(pairs) - 1)
     weights, sums = np.zeros((2, threes.size)), np.zeros(2 * count + 2)
     for j in range(count):
@@ -122,7 +124,7 @@ def measure(
         b0, b1, b2 = weights[1, 0], weights[1, 1], weights[1, 2]
         rise = square = ds0 = ds1 = ds2 = dy0 = dy1 = dy2 = 0.0
         for i in range(point.size):
-            if given.size:
+            if aimed.size:
                 wanted = given[i]
             else:
                 pull = b0 * y0[i] + b1 * y1[i] + b2 * y2[i] - slope[i]
